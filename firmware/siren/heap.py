@@ -1,4 +1,4 @@
-"""Gives the heap back code that has done its work. docs/architecture.md says what, and why."""
+"""Gives the heap back code that has done its work. See docs/maintainers/architecture.md."""
 
 import sys
 

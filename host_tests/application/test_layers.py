@@ -1,4 +1,4 @@
-"""The layering of docs/architecture.md, so that it cannot drift."""
+"""The layering of docs/maintainers/architecture.md, so that it cannot drift."""
 
 import ast
 
