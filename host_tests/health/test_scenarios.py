@@ -47,3 +47,18 @@ def test_a_set_up_that_is_sent_twice_may_be_spoilt_the_second_time(tmp_path, nam
 def test_rc4_no_erase_joins_two_closures_of_a_polled_line_that_chatters(tmp_path):
     scenario = "0 fault flash-slow on\n5 every 1.53 until 90 pulse S1 1.4\n93 expect SQ9 closed"
     assert bench.run(scenario, tmp_path, board="esp32").closures("SQ6") == []
+
+
+@pytest.mark.parametrize(("width_s", "state"), [(1.4, "closed"), (0.9, "open")])
+def test_lo2_he4_one_wrong_bit_neither_loses_nor_makes_a_press_at_the_post(
+    tmp_path, width_s, state
+):
+    # The odd period moves the press through the converter's round of inputs.
+    plan = [(round(5 + 7.013 * trial, 3), 1 + trial % 13) for trial in range(52)]
+    scenario = "".join(
+        f"{at_s} pulse post-unlock {width_s}\n{at_s + 2:.3f} expect SQ4 {state}\n"
+        f"{at_s + 2.5:.3f} pulse S3 3\n"
+        for at_s, _ in plan
+    )
+    run = bench.run(scenario, tmp_path, hook=MISHAPS + f"garble_transfers(0x49, {plan})")
+    assert run.console.count("struck") == len(plan)

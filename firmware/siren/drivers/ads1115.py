@@ -5,6 +5,7 @@ starts the next, and these checks stand between them:
 - the set-up is read back, and says which input was converted and that the conversion has ended;
 - the result is read twice;
 - conversions take turns at two gains, so a result that equals the last one is an old one.
+An input whose result is in doubt is converted again at once, or a short press could be missed.
 """
 
 from errno import EIO
@@ -58,6 +59,8 @@ class Converter:
         self._hurried = [turn for place in others for turn in horns + [place]] or horns
         self._resting = self._resting or posts
         self._step_ms = _RESTING_STEP_MS if posts else _SLOW_STEP_MS
+        # A round at rest takes 200 ms, so with two post lines only one turn waits out its step.
+        self._unhurried = posts[:1] if len(posts) > 1 else places
         for place in horns:
             readings.horn_off_scale_ma[place] = OFF_SCALE_MV * _pin(place, "per_volt") // 1000
         self._config = bytearray((_CONFIG, 0, _CONFIG_LOW))
@@ -66,44 +69,41 @@ class Converter:
         self._started_at = ticks_ms()
         self._place = self._last_counts = -1  # What is being converted, and the result before it.
         self._repeats = False
-        self._blank = self._allowed_ms = 0
+        self._blank = self._wait_ms = 0
         self._unread = 0  # The inputs that have no value yet.
         self.forget()
 
     def poll(self, port: I2C | SoftI2C, hurried: bool) -> bool:
         """Returns whether it has just shown that it works. Raises OSError if it does not."""
-        place, self._place = self._place, -1
-        step_ms = _CONVERSION_MS if hurried or self._unread else self._step_ms
-        measured = False
+        place, measured = self._place, False
         if place >= 0:
             waited_ms = ticks_diff(ticks_ms(), self._started_at)
-            if waited_ms < step_ms or self._is_busy(port, waited_ms):
-                self._place = place
+            wait_ms = _CONVERSION_MS if hurried else self._wait_ms
+            if waited_ms < wait_ms or self._is_busy(port, waited_ms):
                 return False
             counts = self._result(port)
-            last_counts, self._last_counts = self._last_counts, counts
-            if counts == last_counts and counts >= _ZERO_COUNTS:
-                if self._repeats:
-                    raise OSError(EIO)
-                self._repeats = True  # Two inputs may agree by chance, but no input with itself.
-                self._start(port, place)
+            repeats = counts == self._last_counts and counts >= _ZERO_COUNTS
+            if repeats and self._repeats:  # Two inputs may agree by chance, but none with itself.
+                raise OSError(EIO)
+            in_doubt = repeats or self._last_counts < 0 or waited_ms >= _STALE_MS + self._wait_ms
+            self._repeats, self._last_counts = repeats, counts
+            if in_doubt:
+                self._start(port, place, _CONVERSION_MS)
                 return False
-            self._repeats = False
-            if last_counts >= 0 and waited_ms < self._allowed_ms:
-                measured = self._take(place, counts)
+            measured = self._take(place, counts)
         turns = self._hurried if hurried else self._places if self._unread else self._resting
         self._turn = (self._turn + 1) % len(turns)
-        self._allowed_ms = _STALE_MS + (self._step_ms if turns is self._resting else 0)
-        self._start(port, turns[self._turn])
+        place = turns[self._turn]
+        rests = turns is self._resting and place in self._unhurried
+        self._start(port, place, self._step_ms if rests else _CONVERSION_MS)
         return measured
 
     def stumble(self) -> None:
-        """The next result has none to be compared with, so it only serves as that."""
-        self._place = self._last_counts = -1
-        self._repeats = False
+        """The input keeps its turn, and the next poll tries it again."""
 
     def forget(self) -> None:
-        self.stumble()
+        self._place = self._last_counts = -1
+        self._repeats = False
         self._unread = 0
         for place in self._places:
             self._store(place, None)
@@ -115,6 +115,10 @@ class Converter:
         port.readfrom_mem_into(self._address, _CONFIG, found)
         busy = not found[0] & _BUSY
         wrong = found[0] | _BUSY != self._config[1] or found[1] != _CONFIG_LOW
+        if wrong:
+            if busy:  # That conversion ends with the wrong set-up, so its result is only compared.
+                self._last_counts = -1
+            self._send(port, _CONVERSION_MS)
         if wrong or busy and waited_ms > _STALE_MS:
             raise OSError(EIO)
         return busy
@@ -127,11 +131,16 @@ class Converter:
             raise OSError(EIO)
         return 0 if first[0] & 0x80 else first[0] << 8 | first[1]  # Below zero is only offset.
 
-    def _start(self, port: I2C | SoftI2C, place: int) -> None:
+    def _start(self, port: I2C | SoftI2C, place: int, wait_ms: int) -> None:
         gain = ~self._config[1] & _HIGH_GAIN
         self._config[1] = _START | _pin(place, "channel") << 4 | gain
+        self._place = place
+        self._send(port, wait_ms)
+
+    def _send(self, port: I2C | SoftI2C, wait_ms: int) -> None:
+        self._started_at, self._wait_ms = ticks_ms(), _CONVERSION_MS
         port.writeto(self._address, self._config)
-        self._place, self._started_at = place, ticks_ms()
+        self._wait_ms = wait_ms
 
     def _take(self, place: int, counts: int) -> bool:
         if not self._config[1] & _HIGH_GAIN:

@@ -54,6 +54,34 @@ def selection_goes_astray(after_s, channel):
     _spoil_a_write(_CONVERTER, spoil)
 
 
+def garble_transfers(address, plan):
+    """For each (time in s, n), the nth transfer with the part from then on has one wrong bit."""
+    write, read = i2c.SoftI2C.writeto, i2c.SoftI2C.readfrom_mem_into
+    seen = [0]
+
+    def is_due(to):
+        if to != address or not plan or clock.now_us() < plan[0][0] * 1e6:
+            return False
+        seen[0] += 1
+        if seen[0] < plan[0][1]:
+            return False
+        seen[0] = 0
+        plan.pop(0)
+        print("struck")
+        return True
+
+    def noisy_write(bus, to, content, stop=True):
+        content = bytearray(content)
+        content[1] ^= 0x10 * is_due(to)
+        return write(bus, to, content)
+
+    def noisy_read(bus, to, register, content):
+        read(bus, to, register, content)
+        content[0] ^= 0x10 * is_due(to)
+
+    i2c.SoftI2C.writeto, i2c.SoftI2C.readfrom_mem_into = noisy_write, noisy_read
+
+
 def no_current_reads_as_4_amperes(after_s):
     part = i2c.parts[_CONVERTER]
     read = part.read
