@@ -4,7 +4,7 @@ import json
 import os
 import sys
 
-from sirenctl.build import compile_firmware
+from sirenctl.building.build import compile_firmware
 from sirenctl.emulator.pico import Pico
 from sirenctl.emulator.script import execute
 

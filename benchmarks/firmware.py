@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sirenctl import build, resources
+from sirenctl import resources
 from sirenctl.bench import scenario
+from sirenctl.building import build
 from sirenctl.emulator import dependencies
 from sirenctl.emulator.pico import CLOCK_HZ, Pico, Processor
 from sirenctl.emulator.runner import Emulation

@@ -11,10 +11,11 @@ from tempfile import TemporaryDirectory
 from firmware import Figure, awake_percent, weigh, weighing_main
 from host_tests.support import brokers
 
-from sirenctl import build, resources
-from sirenctl.bench import folder, scenario, umqtt
+from sirenctl import resources
+from sirenctl.bench import folder, scenario, umqtt_cache
 from sirenctl.bench.runner import Bench, Options
-from sirenctl.compiler import compile_module
+from sirenctl.building import build
+from sirenctl.building.compiler import compile_module
 from sirenctl.emulator.runner import Emulation
 
 DEVICE = resources.ROOT / "host_tests" / "telemetry" / "device"
@@ -54,7 +55,7 @@ def real_gaps(scratch: Path) -> Iterator[Figure]:
 def emulated(scratch: Path) -> Iterator[Figure]:
     """The plain Pico's image has no radio, lwIP or TLS: this is the cost of the Python alone."""
     sources = {
-        "umqtt/simple": umqtt.folders(needed=True)[0] / umqtt.MODULE,
+        "umqtt/simple": umqtt_cache.folders(needed=True)[0] / umqtt_cache.MODULE,
         "socket": DEVICE / "mirror.py",
         "stopwatch": DEVICE / "stopwatch.py",
     }

@@ -4,7 +4,8 @@ import json
 import subprocess
 import sys
 
-from sirenctl import interpreter, resources
+from sirenctl import resources
+from sirenctl.firmware import interpreter
 
 DEVICE = resources.ROOT / "host_tests" / "storage" / "device"
 DISTURBANCES = ("chattering_input", "chattering_key", "endless_orders", "reset_loop", "everything")

@@ -4,7 +4,7 @@
 test: umqtt
 
 umqtt: .venv/installed
-	$(BIN)/python -m sirenctl.bench.umqtt
+	$(BIN)/python -m sirenctl.bench.umqtt_cache
 
 benchmark: benchmark-fleet benchmark-telemetry
 

@@ -12,8 +12,8 @@ from circuits.simulation.findings import FIRMWARE, OURS, Finding, Limit
 from circuits.simulation.measurements import HORNS, reading
 from circuits.simulation.rig import Rig, Wave
 from circuits.simulation.windows import default
-from sirenctl.render import SAMPLE_RATE_HZ
-from sirenctl.wavetables import tables_module
+from sirenctl.building.wavetables import tables_module
+from sirenctl.firmware.render import SAMPLE_RATE_HZ
 
 _STEP_HZ = 50
 _LOWEST_HZ, _HIGHEST_HZ, _HARMONICS = 200, 400, 20

@@ -2,7 +2,8 @@
 
 import pytest
 
-from sirenctl import generated, resources
+from sirenctl import resources
+from sirenctl.building import generated
 from support.run import micropython
 from support.sound import DEVICE_SCRIPTS
 

@@ -5,7 +5,8 @@ import json
 import numpy as np
 import pytest
 
-from sirenctl import build, generated, resources
+from sirenctl import resources
+from sirenctl.building import build, generated
 from sirenctl.emulator.pico import Pico
 from sirenctl.emulator.script import execute
 from support.emulator import on_emulator

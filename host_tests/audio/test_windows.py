@@ -2,7 +2,7 @@
 
 import pytest
 
-from sirenctl import settings
+from sirenctl.firmware import settings
 from support.run import micropython
 from support.sound import DEVICE_SCRIPTS
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from sirenctl.audiofile import open_audio
 from sirenctl.errors import InputError
+from sirenctl.files.audiofile import open_audio
 from support.recordings import save
 
 

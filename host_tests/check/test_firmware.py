@@ -2,8 +2,8 @@
 
 import pytest
 
+from sirenctl.firmware.render import render
 from sirenctl.recording import SIGNALS, judge_file
-from sirenctl.render import render
 from support import bench
 from support import recordings as made
 

@@ -93,8 +93,8 @@ def test_the_interval_rule_and_the_other_departures_are_named():
 def test_the_evidence_imports_nothing_of_the_firmware_or_of_the_tests():
     barred = (
         "siren.",
-        "sirenctl.wavetables.",
-        "sirenctl.settings.",
+        "sirenctl.building.wavetables.",
+        "sirenctl.firmware.settings.",
         "support.",
         "pytest.",
         "runpy.",

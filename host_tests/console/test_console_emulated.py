@@ -4,8 +4,8 @@ import json
 
 import serial
 
-from sirenctl import link
 from sirenctl.bench import scenario
+from sirenctl.connection import link
 from sirenctl.emulator.pico import Processor
 from sirenctl.emulator.runner import Emulation
 from support import emulator

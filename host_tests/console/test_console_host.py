@@ -12,11 +12,12 @@ from types import SimpleNamespace
 import pytest
 import serial
 
-from sirenctl import interpreter, link, ports
+from sirenctl.connection import link, ports
 from sirenctl.errors import InputError
+from sirenctl.firmware import interpreter
+from sirenctl.firmware.settings import defaults
 from sirenctl.service import clock, journal
 from sirenctl.service.configuration import difference, with_kept_secrets
-from sirenctl.settings import defaults
 from support.run import sirenctl
 
 

@@ -8,7 +8,7 @@ import sys
 
 import serial
 
-from sirenctl.link import Link
+from sirenctl.connection.link import Link
 from support.live import live_siren, mpremote, wait_until
 from support.run import sirenctl
 

@@ -5,7 +5,8 @@ import re
 
 import pytest
 
-from sirenctl import resources, settings, texts
+from sirenctl import resources
+from sirenctl.firmware import settings, texts
 from support.console import PROMPT, body, pulse, python, transfer
 
 SIREN = resources.FIRMWARE / "siren"

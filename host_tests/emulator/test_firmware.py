@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from scipy.signal import butter, sosfiltfilt
 
-from sirenctl import render
 from sirenctl.bench import scenario
-from sirenctl.bench.wavfile import SAMPLE_RATE_HZ
+from sirenctl.bench.wav_writer import SAMPLE_RATE_HZ
 from sirenctl.emulator.pico import CLOCK_HZ
 from sirenctl.emulator.runner import Emulation
+from sirenctl.firmware import render
 from support import bench, emulator
 
 pytestmark = emulator.needs_image

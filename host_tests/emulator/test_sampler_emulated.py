@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from sirenctl import build, resources
+from sirenctl import resources
+from sirenctl.building import build
 from sirenctl.emulator.pico import Pico
 from support import emulator, erases
 

@@ -4,7 +4,8 @@ import subprocess
 
 import pytest
 
-from sirenctl import interpreter, resources
+from sirenctl import resources
+from sirenctl.firmware import interpreter
 from support.flashing import DEVICE
 from support.run import micropython
 

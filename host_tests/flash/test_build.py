@@ -7,8 +7,10 @@ import subprocess
 
 import pytest
 
-from sirenctl import boards, build, compiler, interpreter, record, resources
+from sirenctl import boards, resources
+from sirenctl.building import build, compiler, firmware_json
 from sirenctl.errors import InputError
+from sirenctl.firmware import interpreter
 from support.run import sirenctl
 
 # py/persistentcode.h of MicroPython 1.25: sub-version 3, and the architecture above it.
@@ -47,8 +49,8 @@ def test_every_board_builds_for_its_chip(board, tmp_path):
     assert native == ({FEATURES[definition.chip]} if definition.role == "siren" else set())
     for path, content in files.items():
         assert str(resources.ROOT).encode() not in content and b"/tmp" not in content, path
-    listed = record.decode(files.pop(record.NAME))
-    assert listed.files == {path: record.digest(content) for path, content in files.items()}
+    listed = firmware_json.decode(files.pop(firmware_json.NAME))
+    assert listed.files == {path: firmware_json.digest(content) for path, content in files.items()}
 
 
 @pytest.mark.parametrize("board", boards.names(None))

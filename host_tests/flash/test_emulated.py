@@ -2,10 +2,11 @@
 
 import pytest
 
-from sirenctl import build, settings
+from sirenctl.building import build
+from sirenctl.connection.link import Link
 from sirenctl.emulator.pico import Pico
+from sirenctl.firmware import settings
 from sirenctl.flashing import update
-from sirenctl.link import Link
 from support import emulator
 from support.run import sirenctl
 

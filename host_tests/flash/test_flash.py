@@ -11,11 +11,13 @@ import sys
 import pytest
 from littlefs import LittleFS, UserContext
 
-from sirenctl import build, images, ports, resources
+from sirenctl import images, resources
+from sirenctl.building import build
+from sirenctl.connection import ports
+from sirenctl.connection.link import Link
 from sirenctl.errors import InputError
 from sirenctl.flashing import procedure, update
 from sirenctl.flashing.choices import Request
-from sirenctl.link import Link
 from support.flashing import pseudo_terminal, serial_board
 from support.run import sirenctl
 
@@ -192,7 +194,7 @@ def test_without_room_for_both_the_update_goes_ahead_and_says_so(tmp_path, frenc
 def test_a_firmware_that_fails_at_every_start_is_replaced_with_its_data(
     tmp_path, french, monkeypatch
 ):
-    monkeypatch.setattr("sirenctl.link._GREETING_S", 0.2)
+    monkeypatch.setattr("sirenctl.connection.link._GREETING_S", 0.2)
     monkeypatch.setattr(procedure, "_PROMPT_S", 1)
     with serial_board(tmp_path, french | {"main.py": b"broken"}) as board:
         procedure.flash(Request(), board.port)
@@ -233,7 +235,7 @@ def test_a_busy_port():
 
 
 def test_a_board_without_micropython(monkeypatch):
-    monkeypatch.setattr("sirenctl.link._GREETING_S", 0.01)
+    monkeypatch.setattr("sirenctl.connection.link._GREETING_S", 0.01)
     monkeypatch.setattr(procedure, "_PROMPT_S", 0.01)
     with pseudo_terminal() as (_, port), pytest.raises(InputError, match="build --image"):
         procedure.flash(Request("pico"), port)

@@ -7,7 +7,7 @@ from itertools import count, cycle
 
 import pytest
 
-from sirenctl import build
+from sirenctl.building import build
 from sirenctl.errors import InputError
 from sirenctl.flashing import update
 from support.cut_board import TEARS, THOROUGH, cut_board, digests, firmware, flash, is_cut, whole

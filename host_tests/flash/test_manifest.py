@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from sirenctl import boards, build, resources
-from sirenctl.compiler import compile_module
+from sirenctl import boards, resources
+from sirenctl.building import build
+from sirenctl.building.compiler import compile_module
 
 
 def read_manifest():

@@ -8,7 +8,7 @@ from itertools import count, cycle
 
 import pytest
 
-from sirenctl import build, record
+from sirenctl.building import build, firmware_json
 from sirenctl.errors import InputError
 from sirenctl.flashing import fallback, update
 from support.cut_board import TEARS, THOROUGH, cut_board, digests, firmware, is_cut, whole
@@ -25,7 +25,7 @@ def variant(built, version, extra):
     files = {path: built.files[path] for path in paths}
     files |= {"boot.py": f"# {version}".encode()} | extra
     listed = replace(built.record, version=version, files=digests(files))
-    return build.Firmware(listed, files | {record.NAME: listed.encode()}, built.pins)
+    return build.Firmware(listed, files | {firmware_json.NAME: listed.encode()}, built.pins)
 
 
 @pytest.fixture(scope="module")

@@ -5,11 +5,11 @@ import json
 import pytest
 import soundfile
 
-from sirenctl import build
+from sirenctl.building import build
 from sirenctl.errors import InputError
-from sirenctl.flashing import update
+from sirenctl.flashing import stored_messages, update
 from sirenctl.flashing.repl import ConnectionLost
-from sirenctl.messages import room, unit, wavfile
+from sirenctl.messages import adpcm, room
 from support import mobile
 from support.flashing import serial_board
 from support.run import sirenctl
@@ -28,23 +28,26 @@ def recording(tmp_path):
 
 
 def store(board, content, progress=lambda sent, total: None):
-    with unit.open_shelf(board.port) as shelf:
+    with stored_messages.open_shelf(board.port) as shelf:
         shelf.store(2, content, "new.wav", progress)
 
 
 def test_a_message_is_added_listed_and_removed(tmp_path, firmware, recording):
-    files = firmware.files | {"data/message-3.wav": wavfile.convert(recording)[:-1]}
+    files = firmware.files | {"data/message-3.wav": adpcm.convert(recording)[:-1]}
     with serial_board(tmp_path, files, key=None) as board:
         added = sirenctl("messages", "add", 2, recording, "--port", board.port)
         assert added.returncode == 0, added.stderr
         assert "Copying" in added.stdout
         assert "message-1  empty\nmessage-2  1.1 s\nmessage-3  damaged" in added.stdout
-        assert board.files() == files | {PATH: wavfile.convert(recording)}
+        assert board.files() == files | {PATH: adpcm.convert(recording)}
         removed = sirenctl("messages", "remove", "message-3", "--json", "--port", board.port)
         listed = json.loads(removed.stdout)
         assert listed["messages"] == [{"number": 2, "length_s": 1.1, "damaged": False}]
         assert listed["room_s"] > 60
-        with pytest.raises(InputError, match="no message 3"), unit.open_shelf(board.port) as shelf:
+        with (
+            pytest.raises(InputError, match="no message 3"),
+            stored_messages.open_shelf(board.port) as shelf,
+        ):
             shelf.remove(3)
 
 
@@ -69,7 +72,7 @@ def test_a_copy_that_is_cut_off_or_garbled_leaves_the_old_message(tmp_path, firm
         with pytest.raises(InputError, match="connection was lost"):
             store(board, bytes(9000), pull_cable)
         assert board.files()[PATH] == b"old"
-        with pytest.raises(unit.StorageFailed, match="not stored as it was sent"):
+        with pytest.raises(stored_messages.StorageFailed, match="not stored as it was sent"):
             store(board, b"d" * 9000)
         assert board.files() == firmware.files | {PATH: b"old"}
 

@@ -7,7 +7,7 @@ import pytest
 import soundfile
 
 from sirenctl.errors import InputError
-from sirenctl.messages import wavfile
+from sirenctl.messages import adpcm
 from support import bench, mobile
 from support.mobile import PROFILE, RATE_HZ, is_general_alarm
 
@@ -40,7 +40,7 @@ def test_mb3_a_message_plays_whole_as_libsndfile_decodes_it_and_ends_by_itself(t
 
 
 def test_the_file_format_of_version_1_is_kept():
-    content = wavfile.encode(np.sin(np.arange(1000, dtype=np.float32)))
+    content = adpcm.encode(np.sin(np.arange(1000, dtype=np.float32)))
     assert content[:52].hex() == (
         "5249464644040000" "57415645666d7420" "1400000011000100" "803e0000771f0000"
         "000204000200f903" "7369726e08000000" "01000000"

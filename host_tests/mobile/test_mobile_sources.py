@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from sirenctl import boards, build, generated, resources
-from sirenctl.messages import wavfile
+from sirenctl import boards, resources
+from sirenctl.building import build, generated
+from sirenctl.messages import adpcm
 from support.run import micropython
 
 SOUNDS = ["speech", "aux", "message-1"]
@@ -17,7 +18,7 @@ def pump(folder, sound, leak=False):
     samples = np.random.default_rng(1).uniform(-1, 1, 32_000)
     (folder / "input.raw").write_bytes((samples * 32767).astype("<i2").tobytes())
     (folder / "data").mkdir(exist_ok=True)
-    (folder / "data" / "message-1.wav").write_bytes(wavfile.encode(samples))
+    (folder / "data" / "message-1.wav").write_bytes(adpcm.encode(samples))
     script = Path(__file__).parent / "device" / "locked.py"
     request = {"sound": sound, "leak": leak}
     verdict = micropython(script, request, path=[resources.SIMULATOR, folder], cwd=folder)

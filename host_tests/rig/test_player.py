@@ -7,9 +7,9 @@ import pytest
 from sirenctl.bench import scenario
 from sirenctl.errors import InputError
 from sirenctl.rig import steps
-from sirenctl.rig.connection import State
 from sirenctl.rig.contacts import trace_of
 from sirenctl.rig.player import Player
+from sirenctl.rig.protocol import State
 
 
 class Site:

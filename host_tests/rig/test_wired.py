@@ -17,7 +17,7 @@ from sirenctl import resources
 from sirenctl.bench import scenario
 from sirenctl.bench.runner import Bench, Listener, Options
 from sirenctl.errors import InputError
-from sirenctl.rig import connection
+from sirenctl.rig import protocol
 from support.flashing import on_serial_port, pseudo_terminal
 from support.run import sirenctl
 
@@ -141,6 +141,6 @@ def test_a_rig_that_vanishes_leaves_what_it_had_measured(rig_modules, tmp_path):
 
 
 def test_a_port_with_no_rig_on_it(monkeypatch):
-    monkeypatch.setattr(connection, "_SILENCE_S", 0.01)
+    monkeypatch.setattr(protocol, "_SILENCE_S", 0.01)
     with pseudo_terminal() as (_, port), pytest.raises(InputError, match="--board pico-fgp"):
-        connection.Connection(port).__enter__()
+        protocol.Connection(port).__enter__()

@@ -7,7 +7,8 @@ import tomllib
 
 import pytest
 
-from sirenctl import resources, settings
+from sirenctl import resources
+from sirenctl.firmware import settings
 from sirenctl.service import narration, phrases
 from support.run import sirenctl
 

@@ -7,10 +7,11 @@ import tomllib
 
 import pytest
 
-from sirenctl import resources, settings
+from sirenctl import resources
 from sirenctl.commands import clear, configure
+from sirenctl.connection.link import Link
 from sirenctl.errors import InputError
-from sirenctl.link import Link
+from sirenctl.firmware import settings
 from sirenctl.service import configuration, inputs, settings_file
 from support.console import PEM, body, pulse, session  # noqa: F401
 from support.live import live_siren

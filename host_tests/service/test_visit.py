@@ -11,7 +11,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from sirenctl import settings
+from sirenctl.firmware import settings
 from sirenctl.visit import folder, history, thresholds
 from sirenctl.visit.steps import Step, judge_battery
 from support import bench

@@ -9,8 +9,9 @@ from hypothesis import given
 from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 
-from sirenctl import resources, settings
+from sirenctl import resources
 from sirenctl.errors import InputError
+from sirenctl.firmware import settings
 from support.storage import call
 
 EXAMPLE = resources.EXAMPLES / "settings.toml"

@@ -9,7 +9,7 @@ from littlefs import LittleFS, UserContext
 
 from sirenctl.bench import folder, results, scenario
 from sirenctl.bench.runner import Bench, Options
-from sirenctl.bench.wavfile import SAMPLE_RATE_HZ
+from sirenctl.bench.wav_writer import SAMPLE_RATE_HZ
 
 
 def run(text, tmp_path, *, audio=False, hook=None, check=True, listener=None, **options):

@@ -6,7 +6,8 @@ import resource
 import subprocess
 from pathlib import Path
 
-from sirenctl import interpreter, resources
+from sirenctl import resources
+from sirenctl.firmware import interpreter
 
 DEVICE = Path(__file__).parents[1] / "control" / "device"
 

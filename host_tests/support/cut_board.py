@@ -7,7 +7,7 @@ import random
 import subprocess
 from contextlib import contextmanager
 
-from sirenctl import record
+from sirenctl.building import firmware_json
 from sirenctl.flashing import update
 from support.flashing import DEVICE, micropython_process
 
@@ -59,12 +59,12 @@ class Board:
 
 def firmware(seed, sizes):
     files = {path: random.Random(f"{seed}{path}").randbytes(size) for path, size in sizes.items()}
-    listed = record.Record(seed, "pico", "ch-fixed", "audio", True, digests(files))
-    return files | {record.NAME: listed.encode()}
+    listed = firmware_json.Record(seed, "pico", "ch-fixed", "audio", True, digests(files))
+    return files | {firmware_json.NAME: listed.encode()}
 
 
 def digests(files):
-    return {path: record.digest(content) for path, content in files.items()}
+    return {path: firmware_json.digest(content) for path, content in files.items()}
 
 
 def whole(files):

@@ -13,7 +13,8 @@ from pathlib import Path
 
 from littlefs import LittleFS, UserContext
 
-from sirenctl import images, interpreter, resources
+from sirenctl import images, resources
+from sirenctl.firmware import interpreter
 
 DEVICE = Path(__file__).parents[1] / "flash" / "device"
 _PICO = {

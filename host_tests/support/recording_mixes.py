@@ -14,8 +14,8 @@ from pathlib import Path
 
 import numpy as np
 
-from sirenctl.audiofile import open_audio
 from sirenctl.errors import InputError
+from sirenctl.files.audiofile import open_audio
 from sirenctl.recording import judge_file
 from support import recording_corpus as corpus
 from support import recordings as made

@@ -4,7 +4,8 @@ import json
 import subprocess
 import sys
 
-from sirenctl import interpreter, resources
+from sirenctl import resources
+from sirenctl.firmware import interpreter
 
 TIMEOUT_S = 600  # Only ends a hung test: nothing is judged by wall time.
 

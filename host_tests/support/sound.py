@@ -7,7 +7,9 @@ from types import SimpleNamespace
 import numpy as np
 from scipy import signal
 
-from sirenctl import generated, render, resources, settings
+from sirenctl import resources
+from sirenctl.building import generated
+from sirenctl.firmware import render, settings
 from support.run import micropython
 
 RATE = 48_000

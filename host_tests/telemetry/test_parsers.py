@@ -5,7 +5,7 @@ import ssl
 
 import pytest
 
-from sirenctl.bench import umqtt
+from sirenctl.bench import umqtt_cache
 from support.broker_bench import DEVICE
 from support.broker_certificates import Certificates
 from support.run import micropython
@@ -24,7 +24,7 @@ def reply(*records, flags=b"\x81\x80", question=QUESTION):
 
 def parse(name, cases):
     request = [name, [[data.hex() for data in case] for case in cases]]
-    return micropython(DEVICE / "parsers.py", request, path=umqtt.folders(needed=True))
+    return micropython(DEVICE / "parsers.py", request, path=umqtt_cache.folders(needed=True))
 
 
 def addresses(*replies):

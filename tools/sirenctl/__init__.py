@@ -1,1 +1,7 @@
 """Host tools for the siren controller."""
+
+import sys
+
+from sirenctl import moved
+
+sys.meta_path.append(moved.Finder())

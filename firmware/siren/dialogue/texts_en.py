@@ -1,4 +1,4 @@
-"""The console's texts in English. The host reads each language too, in sirenctl/texts.py.
+"""The console's texts in English. The host reads each language too, in sirenctl/firmware/texts.py.
 
 Each line of TEXTS is a key, a space and a text, whose % places are the same in every language.
 A fault's advice has the fault's name as its key. One string loads faster than a table would.

@@ -1,4 +1,4 @@
-"""Writes one signal to standard output, from the firmware's synthesiser. See sirenctl/render.py."""
+"""Writes one signal to standard output, from the firmware's synthesiser, for `sirenctl render`."""
 
 import json
 import sys

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from sirenctl.acoustics.bands import BANDS_HZ
 from sirenctl.acoustics.filters import Filter, Signal, band_filter, weighting_filter
-from sirenctl.audiofile import open_audio
 from sirenctl.errors import InputError
+from sirenctl.files.audiofile import open_audio
 
 Powers = NDArray[np.float64]
 

@@ -11,9 +11,9 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from sirenctl import textfile
 from sirenctl.acoustics import notation
 from sirenctl.errors import InputError, quote
+from sirenctl.files import textfile
 
 SIZE_MAX_BYTES = 8 * 2**20
 ROWS_MAX = 200_000

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from sirenctl import pages
 from sirenctl.bench import folder, story
-from sirenctl.bench.results import Results
+from sirenctl.bench.outcome import Results
 
 _WIDTH_INCHES = 10
 _ROW_INCHES = 0.21

@@ -8,7 +8,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
 from rich.text import Text
 
 from sirenctl.bench import folder, story
-from sirenctl.bench.results import Results, printable
+from sirenctl.bench.outcome import Results, printable
 from sirenctl.bench.runner import Listener
 
 _ENTRIES_MAX = 200

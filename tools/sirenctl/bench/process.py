@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from sirenctl import interpreter
+from sirenctl.firmware import interpreter
 
 NOTE = 0
 OPENED = 1

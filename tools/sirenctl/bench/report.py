@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from sirenctl import pages, settings
+from sirenctl import pages
 from sirenctl.bench import figures, folder, story
-from sirenctl.bench.results import Results, printable
+from sirenctl.bench.outcome import Results, printable
+from sirenctl.firmware import settings
 
 _CONSOLE_MAX_BYTES = 20_000
 

@@ -11,16 +11,18 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from sirenctl import generated, resources, settings
-from sirenctl.bench import folder, process, sounds, umqtt
+from sirenctl import resources
+from sirenctl.bench import folder, process, sounds, umqtt_cache
 from sirenctl.bench.actions import Action, ActionReader, Mistake
 from sirenctl.bench.console import Console, SerialConsole, open_terminal
 from sirenctl.bench.process import Process, SimulatorError
 from sirenctl.bench.scenario import Scenario
 from sirenctl.bench.trace import Change, Trace
-from sirenctl.bench.wavfile import LENGTH_MAX_S, WavWriter
+from sirenctl.bench.wav_writer import LENGTH_MAX_S, WavWriter
 from sirenctl.bench.wiring import ORDERS, TRACED
+from sirenctl.building import generated
 from sirenctl.errors import InputError
+from sirenctl.firmware import settings
 
 _LIVE_POLL_S = 0.005
 _POLL_S = 0.2
@@ -135,7 +137,7 @@ class Bench:
             plan["command_descriptor"] = self._open(stack)
             options = self._options
             modules = [options.simulator, scratch, options.firmware, *options.libraries]
-            modules += umqtt.folders(needed=bool(self._scenario.settings.get("mqtt_broker")))
+            modules += umqtt_cache.folders(needed=bool(self._scenario.settings.get("mqtt_broker")))
             modules = [path.absolute() for path in modules]
             while plan["carried"] is not False:
                 self._process = Process(plan, scratch, modules, self._console.output)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sirenctl import resources, settings, textfile
+from sirenctl import resources
 from sirenctl.bench.actions import (
     ACTIONS_MAX,
     Action,
@@ -20,6 +20,8 @@ from sirenctl.bench.actions import (
 )
 from sirenctl.bench.wiring import Wiring, by_profile
 from sirenctl.errors import InputError, quote, suggest
+from sirenctl.files import textfile
+from sirenctl.firmware import settings
 
 SIZE_MAX_BYTES = 8 * 1024 * 1024
 LINES_MAX = 100_000

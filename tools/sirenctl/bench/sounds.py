@@ -8,12 +8,12 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from sirenctl.audiofile import Samples, open_audio
 from sirenctl.bench.actions import TONE, Action, Mistake
 from sirenctl.bench.scenario import Scenario
 from sirenctl.errors import InputError
-from sirenctl.messages import room, wavfile
-from sirenctl.messages.wavfile import RATE_HZ
+from sirenctl.files.audiofile import Samples, open_audio
+from sirenctl.messages import adpcm, room
+from sirenctl.messages.adpcm import RATE_HZ
 
 _TONE_S = 2
 _TONE_AMPLITUDE = 0.3
@@ -56,11 +56,11 @@ def stored_messages(scenario: Scenario) -> dict[str, bytes]:
     for message in scenario.messages:
         with _blaming(message, scenario.name):
             if TONE.fullmatch(message.text):
-                content = wavfile.encode(np.concatenate(list(_blocks(message.text))))
+                content = adpcm.encode(np.concatenate(list(_blocks(message.text))))
             else:
-                content = wavfile.convert(Path(message.text))
+                content = adpcm.convert(Path(message.text))
             room.check_new_unit(content, files.values(), message.text)
-        files[wavfile.path_on_board(message.name)] = content
+        files[adpcm.path_on_board(message.name)] = content
     return files
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from sirenctl.bench import fgp
 from sirenctl.bench.actions import Action
-from sirenctl.bench.results import Results
-from sirenctl.link import printable
+from sirenctl.bench.outcome import Results
+from sirenctl.connection.link import printable
 
 _TONES = {fgp.TRIGGERED: "pass", fgp.REFUSED: "warn", fgp.ERROR: "fail", fgp.INVALID: "fail"}
 _OBJECTIONS_MAX = 3

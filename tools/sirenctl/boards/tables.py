@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, get_args, get_origin
 
 from sirenctl.errors import InputError, quote, suggest
-from sirenctl.textfile import read_text
+from sirenctl.files.textfile import read_text
 
 _SIZE_MAX_BYTES = 64 * 1024
 _WORDS = {

@@ -8,10 +8,10 @@ from typing import Annotated, Any
 
 import typer
 
-from sirenctl import reportfile
 from sirenctl.acoustics import Reader, Record, notation, terminal
 from sirenctl.acoustics.request import STANDARDS, Request
 from sirenctl.errors import InputError, quote
+from sirenctl.files import reportfile
 
 _METRES = partial(notation.number, unit="m")
 _HERTZ = notation.frequency_hz

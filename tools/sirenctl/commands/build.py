@@ -3,7 +3,9 @@ from typing import Annotated
 
 import typer
 
-from sirenctl import boards, build, chips, images
+from sirenctl import boards, images
+from sirenctl.boards import chips
+from sirenctl.building import build
 from sirenctl.errors import InputError
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from sirenctl import reportfile
+from sirenctl.files import reportfile
 from sirenctl.recording.law import SIGNALS
 
 

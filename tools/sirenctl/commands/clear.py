@@ -2,9 +2,9 @@ from typing import Annotated
 
 import typer
 
+from sirenctl.connection.link import Link, printable
+from sirenctl.connection.ports import find_port
 from sirenctl.errors import InputError, quote, suggest
-from sirenctl.link import Link, printable
-from sirenctl.ports import find_port
 from sirenctl.service.options import PortOption
 
 FINDINGS = ("horn-1", "horn-2", "contactor", "battery", "audio", "cut-short")

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from sirenctl.link import Link
-from sirenctl.ports import find_port
+from sirenctl.connection.link import Link
+from sirenctl.connection.ports import find_port
 from sirenctl.service import clock
 from sirenctl.service.options import JsonOption, PortOption
 

@@ -4,10 +4,10 @@ from typing import Annotated
 
 import typer
 
-from sirenctl import settings
+from sirenctl.connection.link import Link, printable
+from sirenctl.connection.ports import find_port
 from sirenctl.errors import InputError
-from sirenctl.link import Link, printable
-from sirenctl.ports import find_port
+from sirenctl.firmware import settings
 from sirenctl.service import configuration, network
 from sirenctl.service.options import PortOption
 

@@ -3,7 +3,8 @@ from typing import Annotated
 
 import typer
 
-from sirenctl import boards, build
+from sirenctl import boards
+from sirenctl.building import build
 from sirenctl.flashing.choices import Request
 from sirenctl.flashing.procedure import FlashFailed, flash
 

@@ -1,7 +1,7 @@
 import json
 
-from sirenctl.link import Link, printable
-from sirenctl.ports import find_port
+from sirenctl.connection.link import Link, printable
+from sirenctl.connection.ports import find_port
 from sirenctl.service import inputs
 from sirenctl.service.options import JsonOption, PortOption
 

@@ -4,9 +4,9 @@ from typing import Annotated
 import typer
 from rich.console import Console
 
+from sirenctl.connection.link import Link
+from sirenctl.connection.ports import find_port
 from sirenctl.errors import InputError
-from sirenctl.link import Link
-from sirenctl.ports import find_port
 from sirenctl.service import journal, narration
 from sirenctl.service.options import JsonOption, LanguageOption, PortOption
 

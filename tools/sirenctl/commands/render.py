@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from sirenctl import render
+from sirenctl.firmware import render
 
 _SETTINGS = sorted({key for keys in render.SIGNALS.values() for key in keys})
 

@@ -1,8 +1,8 @@
 import json
 import sys
 
-from sirenctl.link import Link
-from sirenctl.ports import find_port
+from sirenctl.connection.link import Link
+from sirenctl.connection.ports import find_port
 from sirenctl.service import configuration, settings_file
 from sirenctl.service.options import JsonOption, PortOption
 

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from sirenctl import settings
+from sirenctl.connection.link import Link
+from sirenctl.connection.ports import find_port
 from sirenctl.errors import InputError, quote
-from sirenctl.link import Link
-from sirenctl.ports import find_port
+from sirenctl.firmware import settings
 from sirenctl.service.options import LanguageOption, PortOption
 from sirenctl.visit import folder, steps, words
 from sirenctl.visit.person import Person

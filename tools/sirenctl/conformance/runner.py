@@ -12,7 +12,7 @@ from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from sirenctl import interpreter, pages, resources
+from sirenctl import pages, resources
 from sirenctl.conformance import catalogue
 from sirenctl.conformance.dossier import Dossier, Exhibit
 from sirenctl.conformance.evidence import PIECES
@@ -20,6 +20,7 @@ from sirenctl.conformance.findings import Findings
 from sirenctl.conformance.firmware import freeze
 from sirenctl.conformance.laboratory import EvidenceError, Laboratory
 from sirenctl.errors import InputError
+from sirenctl.firmware import interpreter
 
 Progress = Callable[[Exhibit, int, int], None]  # What has ended, its place, and the total.
 

@@ -12,7 +12,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from zipfile import ZipFile
 
-from sirenctl import chips, images
+from sirenctl import images
+from sirenctl.boards import chips
 from sirenctl.errors import InputError
 
 HARNESS = Path(__file__).resolve().parent / "harness"

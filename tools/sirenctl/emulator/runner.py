@@ -7,19 +7,21 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Self, cast
 
-from sirenctl import boards, build, settings
-from sirenctl.bench import folder, sounds, umqtt
+from sirenctl import boards
+from sirenctl.bench import folder, sounds, umqtt_cache
 from sirenctl.bench.actions import Action
 from sirenctl.bench.runner import usual_board
 from sirenctl.bench.scenario import Scenario
 from sirenctl.bench.trace import Trace
 from sirenctl.bench.wiring import ORDERS
-from sirenctl.compiler import compile_module
+from sirenctl.building import build
+from sirenctl.building.compiler import compile_module
 from sirenctl.emulator import dependencies, sound, storage
 from sirenctl.emulator.cabinet import Cabinet
 from sirenctl.emulator.pico import FULL_SPEED, Change, Pico, Processor
 from sirenctl.emulator.port import SerialPort
 from sirenctl.errors import InputError
+from sirenctl.firmware import settings
 
 LENGTH_MAX_S = 2 * 3600
 
@@ -141,11 +143,11 @@ class Emulation:
 
 def _umqtt(needed: bool) -> dict[str, bytes]:
     """What `sirenctl flash` adds to a Wi-Fi board."""
-    folders = umqtt.folders(needed)
+    folders = umqtt_cache.folders(needed)
     if not folders:
         return {}
     with TemporaryDirectory() as scratch:
-        source, name = folders[0] / umqtt.MODULE, umqtt.MODULE.as_posix()
+        source, name = folders[0] / umqtt_cache.MODULE, umqtt_cache.MODULE.as_posix()
         return {"lib/umqtt/simple.mpy": compile_module(source, name, "rp2040", Path(scratch))}
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sirenctl.bench.wavfile import SAMPLE_RATE_HZ, WavWriter
+from sirenctl.bench.wav_writer import SAMPLE_RATE_HZ, WavWriter
 
 _RATIO_DENOMINATOR_MAX = 50_000
 _PIECE_SAMPLES = 1 << 21

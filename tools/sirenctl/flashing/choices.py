@@ -4,11 +4,13 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from sirenctl import boards, build, chips
+from sirenctl import boards
+from sirenctl.boards import chips
 from sirenctl.boards.export import may_hold
+from sirenctl.building import build
+from sirenctl.connection.link import printable
 from sirenctl.errors import InputError
 from sirenctl.flashing.update import Interpreter
-from sirenctl.link import printable
 
 
 @dataclass(frozen=True)

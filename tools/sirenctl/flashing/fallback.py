@@ -5,19 +5,21 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from sirenctl import chips, record, resources
-from sirenctl.build import Firmware
+from sirenctl import resources
+from sirenctl.boards import chips
+from sirenctl.building import firmware_json
+from sirenctl.building.build import Firmware
 from sirenctl.flashing.update import STAGING, BoardError, Fallback, Interpreter, fetch
 
 _JOURNAL = "siren/service/journal.mpy"
 _STORED_MAX_BYTES = 32_768
 
 
-def read(board: Interpreter, old: record.Record, new: Firmware) -> Fallback | None:
+def read(board: Interpreter, old: firmware_json.Record, new: Firmware) -> Fallback | None:
     """None if the board's files are no longer those that its record lists."""
     if "main.py" not in old.files or not all(map(_is_plain, old.files)):
         return None
-    known = {record.digest(content): content for content in new.files.values()}
+    known = {firmware_json.digest(content): content for content in new.files.values()}
     try:
         if board.evaluate(f"[digest(path) for path in {list(old.files)!r}]") != [
             *old.files.values()
@@ -27,9 +29,9 @@ def read(board: Interpreter, old: record.Record, new: Firmware) -> Fallback | No
             path: known[digest] if digest in known else fetch(board, path)
             for path, digest in old.files.items()
         }
-        if {path: record.digest(content) for path, content in files.items()} != old.files:
+        if {path: firmware_json.digest(content) for path, content in files.items()} != old.files:
             return None
-        files[record.NAME] = fetch(board, record.NAME)
+        files[firmware_json.NAME] = fetch(board, firmware_json.NAME)
         files |= {f"{STAGING}/{path}": fetch(board, path) for path in _stored_paths(board)}
     except BoardError:
         return None

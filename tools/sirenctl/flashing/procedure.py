@@ -9,15 +9,17 @@ from typing import Any, TypeVar
 
 from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn, TimeRemainingColumn
 
-from sirenctl import boards, chips, record
-from sirenctl.build import Firmware
+from sirenctl import boards
+from sirenctl.boards import chips
+from sirenctl.building import firmware_json
+from sirenctl.building.build import Firmware
+from sirenctl.connection.link import InMaintenance, Link, NoAnswer, NotASiren, printable
+from sirenctl.connection.ports import find_port, open_port
 from sirenctl.errors import InputError
-from sirenctl.flashing import fallback, rescue, umqtt, update
+from sirenctl.flashing import fallback, rescue, umqtt_install, update
 from sirenctl.flashing.choices import Request, choose, identify_chip
 from sirenctl.flashing.repl import ConnectionLost, Repl
-from sirenctl.link import InMaintenance, Link, NoAnswer, NotASiren, printable
-from sirenctl.ports import find_port, open_port
-from sirenctl.rig.connection import Connection
+from sirenctl.rig.protocol import Connection
 
 _RESTART_S = 30  # For the board to start, and for the host to find its USB port again.
 _TRIAL_RESTARTS = 5  # As many times that for three failed starts and the way back.
@@ -181,7 +183,7 @@ def _install(
     installed = running or (asdict(old) if old else {})
     if not installed and not request.profile and "siren" in board.evaluate("os.listdir()"):
         raise InputError(
-            f"The board has a siren firmware but no readable {record.NAME}. "
+            f"The board has a siren firmware but no readable {firmware_json.NAME}. "
             "Give --board and --profile, and --output and --no-water-alarm where they apply."
         )
     firmware = choose(request, installed, chip)
@@ -200,16 +202,18 @@ def _install(
     print("Unpacking.")
     update.commit(board, firmware.files, on_trial)
     print(f"Verified {len(firmware.files)} files.")
-    if wifi and (reason := umqtt.add(board, mip_index)):
+    if wifi and (reason := umqtt_install.add(board, mip_index)):
         print(
-            f"Warning: {umqtt.PACKAGE} could not be fetched ({printable(reason)}). The siren "
-            "works, but reports nothing over MQTT until you flash it again while online.",
+            f"Warning: {umqtt_install.PACKAGE} could not be fetched ({printable(reason)}). "
+            "The siren works, but reports nothing over MQTT until you flash it again while online.",
             file=sys.stderr,
         )
     return firmware, on_trial
 
 
-def _stage(board: Repl, firmware: Firmware, old: record.Record | None, rescued: bool) -> bool:
+def _stage(
+    board: Repl, firmware: Firmware, old: firmware_json.Record | None, rescued: bool
+) -> bool:
     """Going back makes sense only from one siren to another that has worked."""
     previous = lack = None
     if old and old.profile and firmware.record.profile and not rescued:
@@ -230,7 +234,7 @@ def progress_bar(hidden: bool = False) -> Iterator[Callable[[int, int], None]]:
         yield lambda sent, total: progress.update(task, completed=sent, total=total, visible=True)
 
 
-def _confirm(given_port: str | None, wanted: record.Record, on_trial: bool) -> None:
+def _confirm(given_port: str | None, wanted: firmware_json.Record, on_trial: bool) -> None:
     ask = _ask_siren if wanted.profile else _ask_rig
     time.sleep(_RETRY_S)  # Until it has really restarted.
     try:
@@ -266,12 +270,12 @@ def _await_verdict(port: str) -> None:
         )
 
 
-def _ask_rig(port: str, _wanted: record.Record) -> str:
+def _ask_rig(port: str, _wanted: firmware_json.Record) -> str:
     with Connection(port):
         return "The FGP simulator is ready."
 
 
-def _ask_siren(port: str, wanted: record.Record) -> str:
+def _ask_siren(port: str, wanted: firmware_json.Record) -> str:
     with Link(port) as link:
         running, status = link.version(), link.status()
         trigger = link.settings().get("trigger") if wanted.trigger == "held" else None

@@ -3,8 +3,8 @@
 import time
 from contextlib import suppress
 
+from sirenctl.connection.ports import find_port, open_port
 from sirenctl.errors import InputError
-from sirenctl.ports import find_port, open_port
 
 CALL = b"#sirenctl rescue\r"
 _PROMPT = b">>> "

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import Any, Protocol
 
-from sirenctl import record, resources
+from sirenctl import resources
+from sirenctl.building import firmware_json
 from sirenctl.errors import InputError
 from sirenctl.images.filesystem import BLOCK_BYTES
 
@@ -60,7 +61,7 @@ class Fallback:
     outputs: list[int]  # GPIOs to drive low first.
 
 
-def prepare(board: Interpreter) -> record.Record | None:
+def prepare(board: Interpreter) -> firmware_json.Record | None:
     """Ends an update that was cut off or is still on trial. Returns what is installed then."""
     for module in ("agent", "installer"):
         board.run("__name__ = 'sirenctl'\n" + _source(module).decode())
@@ -74,7 +75,9 @@ def prepare(board: Interpreter) -> record.Record | None:
         with suppress(BoardError):  # Then this update takes its place.
             board.run(f"{_CLOSE}\ngive_up()\ninstall()")
     clear_staging(board)
-    return record.decode(board.evaluate(f"read({record.NAME!r}, {_RECORD_MAX_BYTES})") or b"")
+    return firmware_json.decode(
+        board.evaluate(f"read({firmware_json.NAME!r}, {_RECORD_MAX_BYTES})") or b""
+    )
 
 
 def clear_staging(board: Interpreter) -> None:
@@ -83,7 +86,7 @@ def clear_staging(board: Interpreter) -> None:
 
 
 def staged_files(
-    files: dict[str, bytes], old: record.Record | None, fallback: Fallback | None = None
+    files: dict[str, bytes], old: firmware_json.Record | None, fallback: Fallback | None = None
 ) -> dict[str, bytes]:
     replaced = _replaced(files, old)
     staged = {_MAIN: files["main.py"], _INSTALLER_COPY: _source("installer")}
@@ -101,7 +104,7 @@ def staged_files(
 def stage(
     board: Interpreter,
     files: dict[str, bytes],
-    old: record.Record | None,
+    old: firmware_json.Record | None,
     progress: Callable[[int, int], None],
     fallback: Fallback | None = None,
 ) -> bool:
@@ -109,7 +112,7 @@ def stage(
 
     `progress` is given the bytes sent and their total.
     """
-    going = [*_replaced(files, old), record.NAME, "main.py"]
+    going = [*_replaced(files, old), firmware_json.NAME, "main.py"]
     free, freed = board.evaluate(f"(free_blocks(), sum(map(blocks, {going!r})))")
 
     def growth(unpacked: dict[str, bytes]) -> int:
@@ -143,7 +146,7 @@ def stage(
     return False
 
 
-def _worth_parking(board: Interpreter, old: record.Record, lacking: int) -> list[str]:
+def _worth_parking(board: Interpreter, old: firmware_json.Record, lacking: int) -> list[str]:
     """Old modules that free so many blocks when packed, or none. A small file wastes most."""
     paths = [path for path in old.files if re.fullmatch(r"siren(/\w+)+\.mpy", path, re.ASCII)]
     sizes = board.evaluate(f"[(os.stat(path)[6], path) for path in {paths!r} if exists(path)]")
@@ -160,7 +163,7 @@ def _copy_in_place_of(
     board: Interpreter,
     parked: list[str],
     files: dict[str, bytes],
-    old: record.Record,
+    old: firmware_json.Record,
     progress: Callable[[int, int], None],
 ) -> None:
     """Makes room by committing an update that only puts `parked` back, and removing those."""
@@ -227,7 +230,7 @@ def keep_foreign_programs(board: Interpreter) -> list[str]:
     """Copies the start-up files of a board that is new to sirenctl. Returns the copies' names."""
     names = board.evaluate("os.listdir()")
     copies = {name: name + _KEPT_SUFFIX for name in ("boot.py", "main.py") if name in names}
-    if record.NAME in names or "siren" in names:
+    if firmware_json.NAME in names or "siren" in names:
         return []
     for name, copy in copies.items():
         board.run(
@@ -250,7 +253,7 @@ def commit(board: Interpreter, files: dict[str, bytes], on_trial: bool = False) 
 def verify(board: Interpreter, files: dict[str, bytes]) -> None:
     digests = board.evaluate(f"[digest(path) for path in {list(files)!r}]")
     for (path, content), digest in zip(files.items(), digests, strict=True):
-        if digest != record.digest(content):
+        if digest != firmware_json.digest(content):
             raise CopyError(f"{path.removeprefix(STAGING + '/')} was not stored as it was sent")
 
 
@@ -275,12 +278,14 @@ def _placed(files: dict[str, bytes], on_trial: bool) -> dict[str, bytes]:
     return {f"{STAGING}/{path}" if path in aside else path: data for path, data in files.items()}
 
 
-def _replaced(files: dict[str, bytes], old: record.Record | None) -> list[str]:
+def _replaced(files: dict[str, bytes], old: firmware_json.Record | None) -> list[str]:
     """What either firmware has in the root, and any source that would hide a new module."""
     names = {path.partition("/")[0] for path in [*files, *(old.files if old else ())]}
     names |= {name.removesuffix(".mpy") + ".py" for name in names if name.endswith(".mpy")}
     plain = (name for name in names if re.fullmatch(r"\w[\w.-]*", name, re.ASCII))
-    return sorted(name for name in plain if name not in ("data", "main.py", record.NAME, STAGING))
+    return sorted(
+        name for name in plain if name not in ("data", "main.py", firmware_json.NAME, STAGING)
+    )
 
 
 def _pack(files: dict[str, bytes], replaced: list[str]) -> bytes:

@@ -12,8 +12,8 @@ from urllib.parse import urlsplit
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 
-from sirenctl import textfile
 from sirenctl.errors import InputError, quote
+from sirenctl.files import textfile
 
 PASSWORD_VARIABLE = "SIRENCTL_MQTT_PASSWORD"
 SILENCE_MAX_S = 10

@@ -13,8 +13,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from sirenctl import textfile
 from sirenctl.errors import InputError, quote
+from sirenctl.files import textfile
 from sirenctl.fleet.payloads import WORD_MAX, is_word
 
 FORMULA_STARTS = ("=", "+", "-", "@")

@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import Protocol
 
-from sirenctl import chips, textfile
+from sirenctl.boards import chips
 from sirenctl.errors import InputError
+from sirenctl.files import textfile
 from sirenctl.images.esp32 import Esp32Image
 from sirenctl.images.filesystem import filesystem_image
 from sirenctl.images.rp2040 import Rp2040Image

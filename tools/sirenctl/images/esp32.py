@@ -7,7 +7,7 @@ import struct
 from pathlib import Path
 from typing import NamedTuple
 
-from sirenctl.chips import CHIPS, FROZEN_MARK
+from sirenctl.boards.chips import CHIPS, FROZEN_MARK
 from sirenctl.images.filesystem import filesystem_image
 
 # ESP-IDF's esp_app_format.h and esp_flash_partitions.h.

@@ -11,7 +11,7 @@ from uf2utils.block import DataBlock
 from uf2utils.file import UF2File
 from uf2utils.header import UF2DecodeError
 
-from sirenctl.chips import CHIPS, FROZEN_MARK
+from sirenctl.boards.chips import CHIPS, FROZEN_MARK
 from sirenctl.images.filesystem import BLOCK_BYTES, filesystem_image
 
 # boot/uf2.h

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from sirenctl.errors import InputError
-from sirenctl.messages import wavfile
+from sirenctl.messages import adpcm
 
 JOURNAL_BLOCKS = 44  # When it is full, with the settings and the state.
 UPDATE_BLOCKS = 56  # A firmware waits beside the old one before it is unpacked.
@@ -20,7 +20,7 @@ def blocks(size_bytes: int) -> int:
 
 def seconds(count: int) -> int:
     """Of a recording, to which conversion adds a little."""
-    return max(0, int(wavfile.length_s(count * _USABLE_BYTES) - 0.13))
+    return max(0, int(adpcm.length_s(count * _USABLE_BYTES) - 0.13))
 
 
 def available(free: int, used_by_journal: int) -> int:
@@ -30,7 +30,7 @@ def available(free: int, used_by_journal: int) -> int:
 def check(content: bytes, room: int, source: Path | str) -> None:
     if blocks(len(content)) > room:
         raise InputError(
-            f"will not fit: it lasts {wavfile.length_s(len(content)):.1f} s, and there is room "
+            f"will not fit: it lasts {adpcm.length_s(len(content)):.1f} s, and there is room "
             f"for {seconds(room)} s. Shorten it, or remove another message.",
             source,
         )

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from amqtt.broker import Broker
 
-from sirenctl.bench import scenario, umqtt
+from sirenctl.bench import scenario, umqtt_cache
 from sirenctl.bench.runner import Bench, Options
 from sirenctl.fleet import times
 from sirenctl.fleet.broker import Access
@@ -73,7 +73,7 @@ SITES = (
 
 
 def run(listener: socket.socket, options: service.Options) -> None:
-    umqtt.folders(needed=True)  # If it cannot be fetched, say so before anything starts.
+    umqtt_cache.folders(needed=True)  # If it cannot be fetched, say so before anything starts.
     labels = {site.site_id: {"canton": site.canton, "place": site.place} for site in SITES}
     fleet = Fleet(Roster(labels, ["canton", "place"]))
     with (

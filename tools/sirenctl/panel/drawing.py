@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from rich.table import Table
 from rich.text import Text
 
-from sirenctl.bench.results import printable
+from sirenctl.bench.outcome import printable
 from sirenctl.bench.story import Entry
 from sirenctl.panel.events import FAULT_CONTACTS, NAMES
 from sirenctl.panel.meter import Reading

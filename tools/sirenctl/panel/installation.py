@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from sirenctl import boards, settings
+from sirenctl import boards
 from sirenctl.bench import scenario
 from sirenctl.bench.actions import LENGTH_MAX_S, Mistake, choose
 from sirenctl.bench.wiring import by_profile
 from sirenctl.errors import InputError, quote
+from sirenctl.firmware import settings
 
 # So that each message button has something of its own to play.
 _MESSAGES = "message 1 500Hz\nmessage 2 600Hz\nmessage 3 700Hz\nmessage 4 800Hz\n"

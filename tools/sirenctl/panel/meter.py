@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sirenctl.bench.wavfile import SAMPLE_RATE_HZ
+from sirenctl.bench.wav_writer import SAMPLE_RATE_HZ
 
 _WINDOW = 4096  # 85 ms: six periods of the lowest French pitch, and 5 Hz of the Swiss sweep.
 _TAPER = np.hanning(_WINDOW)

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from sirenctl.bench.wavfile import SAMPLE_RATE_HZ
+from sirenctl.bench.wav_writer import SAMPLE_RATE_HZ
 
 # Each reads the samples from its input, and exits if it finds no device.
 PLAYERS = (

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, median_filter
 
-from sirenctl.audiofile import Samples
+from sirenctl.files.audiofile import Samples
 from sirenctl.recording.pitch import Track
 from sirenctl.recording.sounds import Family, Sound
 from sirenctl.recording.spectra import FRAME_S, RATE_HZ, Series, excerpt

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 from scipy.fft import rfft, rfftfreq
 
-from sirenctl.audiofile import AudioFile, DamagedAudioError, Samples, open_audio
 from sirenctl.errors import InputError
+from sirenctl.files.audiofile import AudioFile, DamagedAudioError, Samples, open_audio
 from sirenctl.recording.spectra import RATE_HZ
 
 

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from scipy.sparse import csr_array
 
-from sirenctl.audiofile import Samples
+from sirenctl.files.audiofile import Samples
 from sirenctl.recording import spectra
 from sirenctl.recording.spectra import BIN_HZ, FRAME_S, FREQUENCIES_HZ, Mask, Series
 

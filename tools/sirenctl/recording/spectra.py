@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.fft import rfft
 from scipy.ndimage import median_filter, uniform_filter1d
 
-from sirenctl.audiofile import Samples
+from sirenctl.files.audiofile import Samples
 
 Series = NDArray[np.float64]
 Mask = NDArray[np.bool_]

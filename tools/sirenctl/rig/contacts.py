@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from sirenctl.bench.trace import Change, Trace
 from sirenctl.boards.signals import ORDERS, QUITTANCES
-from sirenctl.rig.connection import State
+from sirenctl.rig.protocol import State
 
 BOUNCE_MS = 5
 # One sample cannot tell which contact moved first, so no false state is made up: these open

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from sirenctl.bench.actions import Action
 from sirenctl.bench.scenario import Scenario
-from sirenctl.rig.connection import Connection, State
+from sirenctl.rig.protocol import Connection, State
 from sirenctl.rig.steps import Step, Switch, Task
 
 _LEAD_US = 500_000  # The least notice that the rig gets of a switch.

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from sirenctl.bench import folder, results
 from sirenctl.bench.scenario import Scenario
+from sirenctl.connection.link import printable
 from sirenctl.errors import InputError
-from sirenctl.link import printable
+from sirenctl.firmware.settings import SECRETS
 from sirenctl.rig import person, steps
-from sirenctl.rig.connection import Connection
 from sirenctl.rig.contacts import BOUNCE_MS, trace_of
 from sirenctl.rig.player import Player
-from sirenctl.settings import SECRETS
+from sirenctl.rig.protocol import Connection
 
 _LENGTH_MAX_S = 5 * 24 * 3600  # The rig's clock is good for 6.2 days.
 

@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 from sirenctl.bench.actions import SOUND, Action
 from sirenctl.bench.scenario import Scenario
 from sirenctl.bench.wiring import ORDERS
+from sirenctl.connection.link import printable
 from sirenctl.errors import InputError
-from sirenctl.link import printable
 
 _TIMED_MAX_US = 4_000_000  # Up to here a closure's width matters (SpT-21 §5.1).
 _KEY_POSITIONS = {"service": "In service", "test": "Test", "blocked": "Blocked"}

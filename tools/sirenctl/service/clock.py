@@ -3,8 +3,8 @@
 import time
 from datetime import UTC, datetime
 
+from sirenctl.connection.link import Link, printable
 from sirenctl.errors import InputError, quote
-from sirenctl.link import Link, printable
 
 _EXAMPLE = "2027-03-03T11:00:00Z or 2027-03-03T12:00+01:00"
 

@@ -4,9 +4,9 @@ import hashlib
 import json
 from typing import Any
 
-from sirenctl import settings
+from sirenctl.connection.link import printable
 from sirenctl.errors import InputError
-from sirenctl.link import printable
+from sirenctl.firmware import settings
 
 Settings = dict[str, Any]
 

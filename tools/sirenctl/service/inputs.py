@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from sirenctl import texts
+from sirenctl.firmware import texts
 
 _LISTS = ("panel", "horn_ma", "horn_rest_ma", "post_mv")
 _WORDS = {"-": None, "yes": True, "no": False}

@@ -5,7 +5,7 @@ import io
 from datetime import UTC, datetime
 from typing import Any
 
-from sirenctl.link import printable
+from sirenctl.connection.link import printable
 
 Event = dict[str, Any]
 
@@ -21,6 +21,13 @@ def with_time(event: Event) -> Event:
     except (KeyError, TypeError, ValueError, OverflowError, OSError):
         time = None
     return event | {"time": time}
+
+
+def table(events: list[Event]) -> str:
+    """The columns of the CSV, lined up. `narration.table` gives the journal in words."""
+    rows = [list(_COLUMNS), *([_text(event.get(name)) for name in _COLUMNS] for event in events)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "".join("  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in rows)
 
 
 def as_csv(events: list[Event]) -> str:

@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from pathlib import Path
 
-from sirenctl.link import printable
+from sirenctl.connection.link import printable
 from sirenctl.service import phrases
 from sirenctl.service.journal import Event
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from sirenctl import boards, settings
+from sirenctl import boards
+from sirenctl.firmware import settings
 
 
 def warnings(values: dict[str, Any], running: dict[str, Any], network: object) -> Iterator[str]:

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from sirenctl import settings
 from sirenctl.errors import InputError, quote, suggest
+from sirenctl.firmware import settings
 
 
 def _language(text: str | None) -> str | None:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from sirenctl import settings
-from sirenctl.link import printable
+from sirenctl.connection.link import printable
+from sirenctl.firmware import settings
 from sirenctl.service import configuration
 
 LOST = "The siren has lost its stored settings. These are older ones or the defaults."

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from sirenctl.bench.runner import Options
-from sirenctl.compiler import compile_module
+from sirenctl.building.compiler import compile_module
 
 
 def options(firmware: Path, scratch: Path) -> Options:

@@ -8,9 +8,10 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any
 
-from sirenctl import pages, texts
+from sirenctl import pages
+from sirenctl.connection.link import printable
 from sirenctl.errors import InputError
-from sirenctl.link import printable
+from sirenctl.firmware import texts
 from sirenctl.service import journal, narration, settings_file
 from sirenctl.visit import wording, words
 from sirenctl.visit.watch import Watch

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sirenctl import settings
+from sirenctl.firmware import settings
 
 Currents = dict[str, Any]  # Milliamps or None, by channel.
 

@@ -2,7 +2,7 @@
 
 import time
 
-from sirenctl.link import NoAnswer
+from sirenctl.connection.link import NoAnswer
 from sirenctl.visit import steps, wording, words
 from sirenctl.visit.person import Person
 from sirenctl.visit.steps import FAILED, NOT_DONE, PASSED, Step

@@ -3,7 +3,7 @@
 import time
 from typing import Any
 
-from sirenctl.link import Link, printable
+from sirenctl.connection.link import Link, printable
 from sirenctl.service import inputs, journal
 from sirenctl.service.journal import Event
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple, Self
 
+from sirenctl.connection.ports import open_port
 from sirenctl.errors import InputError
-from sirenctl.ports import open_port
 
 _PROTOCOL = b"1"
 _PING_S = 0.2

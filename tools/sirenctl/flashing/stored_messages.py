@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from sirenctl.connection.link import InMaintenance, Link, printable
+from sirenctl.connection.ports import find_port
 from sirenctl.errors import InputError
 from sirenctl.flashing import update
 from sirenctl.flashing.procedure import raw_repl
 from sirenctl.flashing.repl import ConnectionLost
-from sirenctl.link import InMaintenance, Link, printable
-from sirenctl.messages import room, wavfile
-from sirenctl.ports import find_port
+from sirenctl.messages import adpcm, room
 
 _PROFILE = "ch-mobile"
 _INCOMING = f"{update.STAGING}/message.wav"
@@ -35,17 +35,17 @@ class Shelf:
         """Of those that are stored, by number."""
         listing = "[(name, os.stat('data/' + name)[6]) for name in os.listdir('data')]"
         found = dict(self._board.evaluate(f"{listing} if blocks('data') else []"))
-        paths = {number: Path(_path(number)).name for number in wavfile.NUMBERS}
+        paths = {number: Path(_path(number)).name for number in adpcm.NUMBERS}
         return {number: found[name] for number, name in paths.items() if name in found}
 
     def is_sound(self, number: int) -> bool:
         """By the same checksum as the firmware's."""
         self._board.run(
             f"with open({_path(number)!r}, 'rb') as file:\n"
-            f" head, checksum = file.read({wavfile.CHECKED_FROM}), 0\n"
+            f" head, checksum = file.read({adpcm.CHECKED_FROM}), 0\n"
             " while chunk := file.read(512): checksum = binascii.crc32(chunk, checksum)"
         )
-        return wavfile.is_sound(*self._board.evaluate("(head, checksum)"))
+        return adpcm.is_sound(*self._board.evaluate("(head, checksum)"))
 
     def room_blocks(self) -> int:
         return room.available(*self._board.evaluate("(free_blocks(), blocks('data/journal-1'))"))
@@ -93,7 +93,7 @@ def open_shelf(given_port: str | None) -> Iterator[Shelf]:
 
 
 def _path(number: int) -> str:
-    return wavfile.path_on_board(f"message-{number}")
+    return adpcm.path_on_board(f"message-{number}")
 
 
 def _need_mobile(profile: object) -> None:

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sirenctl import interpreter, resources, settings
+from sirenctl import resources
+from sirenctl.building.wavetables import tables_module
 from sirenctl.errors import InputError, quote, suggest
-from sirenctl.wavetables import tables_module
+from sirenctl.firmware import interpreter, settings
 
 SAMPLE_RATE_HZ = 48_000
 

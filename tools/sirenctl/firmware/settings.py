@@ -10,8 +10,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from sirenctl import resources, textfile
+from sirenctl import resources
 from sirenctl.errors import InputError, quote, suggest
+from sirenctl.files import textfile
 
 # Run from their files, since the package around them is MicroPython's.
 _SERVICE = resources.FIRMWARE / "siren" / "service"

@@ -3,7 +3,8 @@
 import runpy
 from functools import cache
 
-from sirenctl import resources, settings
+from sirenctl import resources
+from sirenctl.firmware import settings
 
 LANGUAGES = settings.LANGUAGES
 

@@ -8,8 +8,9 @@ from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from sirenctl import boards, generated, images, record, resources
-from sirenctl.compiler import compile_module
+from sirenctl import boards, images, resources
+from sirenctl.building import firmware_json, generated
+from sirenctl.building.compiler import compile_module
 from sirenctl.errors import InputError
 
 # How the paths start of the modules that only some boards can use.
@@ -42,7 +43,7 @@ TRIGGER_HELP = (
 
 @dataclass(frozen=True)
 class Firmware:
-    record: record.Record
+    record: firmware_json.Record
     files: dict[str, bytes]  # By their path on the board.
     pins: dict[str, object]
 
@@ -73,10 +74,10 @@ def compile_firmware(
         for module, source in sources.items():
             compiled = compile_module(source, module, definition.chip, scratch)
             files[module.removesuffix(".py") + ".mpy"] = compiled
-    digests = {path: record.digest(content) for path, content in files.items()}
+    digests = {path: firmware_json.digest(content) for path, content in files.items()}
     version = runpy.run_path(str(resources.FIRMWARE / "siren" / "__init__.py"))["VERSION"]
-    built = record.Record(version, board, profile, output, water_alarm, digests, trigger)
-    return Firmware(built, files | {record.NAME: built.encode()}, pins)
+    built = firmware_json.Record(version, board, profile, output, water_alarm, digests, trigger)
+    return Firmware(built, files | {firmware_json.NAME: built.encode()}, pins)
 
 
 def modules(definition: boards.Definition, profile: str | None = None) -> list[str]:
@@ -144,12 +145,13 @@ def _changed_by_hand(folder: Path) -> bool:
     """Whether the folder holds anything that a build did not put there."""
     if not folder.exists() or (folder.is_dir() and not any(folder.iterdir())):
         return False
-    listed = folder / record.NAME
-    old = record.decode(listed.read_bytes()) if listed.is_file() else None
+    listed = folder / firmware_json.NAME
+    old = firmware_json.decode(listed.read_bytes()) if listed.is_file() else None
     if old is None:
         raise InputError("is not a build, and is left as it is. Choose another --out.", folder)
     return any(
-        old.files.get(path.relative_to(folder).as_posix()) != record.digest(path.read_bytes())
+        old.files.get(path.relative_to(folder).as_posix())
+        != firmware_json.digest(path.read_bytes())
         for path in folder.rglob("*")
         if path.is_file() and path != listed
     )
@@ -174,4 +176,4 @@ def _checksum_file(image: Path) -> Path:
 
 
 def _checksum_line(image: Path) -> bytes:
-    return f"{record.digest(image.read_bytes())}  {image.name}\n".encode()
+    return f"{firmware_json.digest(image.read_bytes())}  {image.name}\n".encode()

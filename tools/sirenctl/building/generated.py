@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from sirenctl import boards
-from sirenctl.wavetables import tables_module
+from sirenctl.building.wavetables import tables_module
 
 
 def write_modules(

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from sirenctl.audiofile import Samples, open_audio
 from sirenctl.errors import InputError
+from sirenctl.files.audiofile import Samples, open_audio
 
 RATE_HZ = 16_000
 NUMBERS = (1, 2, 3, 4)

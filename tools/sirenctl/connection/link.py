@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, Self
 
+from sirenctl.connection.ports import open_port
 from sirenctl.errors import InputError
-from sirenctl.ports import open_port
 
 PROTOCOL = 1
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import mpy_cross
 
-from sirenctl.chips import CHIPS, MPY_VERSION
+from sirenctl.boards.chips import CHIPS, MPY_VERSION
 from sirenctl.errors import InputError
 
 
