@@ -8,4 +8,4 @@ PROFILE: str
 OUTPUT: str
 WATER_ALARM: bool
 TRIGGER: str  # What a siren without stored settings uses: "pulse" or "held".
-PINS: dict[str, Any]  # As "pins" in pins.json, which docs/boards.md describes.
+PINS: dict[str, Any]  # As "pins" in pins.json, which docs/maintainers/formats.md describes.

@@ -10,7 +10,7 @@ from circuits.simulation.rig import LOOP_HEAVY, LOOP_LIGHT, Rig, State
 
 _ORDERS, _CABINET, _MOBILE = "Orders", "Cabinet's contacts", "Mobile unit's controls"
 _QUITTANCES = "Quittances"
-_TABLE_3 = "SpT-21 §4.5, with its 10 % against us"
+_TABLE_3 = "SpT-21 §4.5, tightened by 10 %"
 _MARGIN = "A tenth of the FGP's input, the margin of SpT-21 §4.6"
 _ROUTE = Limit("Wiring", "Signals that are wrong while one contact or pin acts", None, 0, "", OURS)
 _DELAY = Limit(_ORDERS, "Error in a pulse's width", -0.5, 0.5, "ms", OURS)

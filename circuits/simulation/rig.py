@@ -24,7 +24,7 @@ OPEN = 1e11
 _CLOSED_OHM = 0.05
 _BATTERY_OHM = 0.02
 
-# SpT-21 tables 2 and 4, each with its 10 % against us.
+# SpT-21 tables 2 and 4, each with its 10 % in the worse direction.
 BACKUP_STEADY_W, BACKUP_PEAK_W = 5 * 1.1, 18 * 1.1
 LOOP_HEAVY = 70 * 1.1, 2200 * 0.9
 LOOP_LIGHT = 10 * 0.9, 2800 * 1.1

@@ -2,7 +2,7 @@
 """Stands in for main.py from the moment an update is committed until it has proved itself.
 
 Becoming main.py is the one step that commits an update. Every step here can be cut off and run
-again, so the next start-up finishes what was begun. docs/flashing.md explains the files.
+again, so the next start-up finishes what was begun. docs/maintainers/formats.md has the steps.
 """
 
 import json

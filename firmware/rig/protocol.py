@@ -1,4 +1,4 @@
-"""The rig's side of the line protocol that docs/rig.md gives."""
+"""The rig's side of the line protocol that docs/maintainers/formats.md gives."""
 
 import time
 

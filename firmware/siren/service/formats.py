@@ -1,4 +1,4 @@
-"""What the small stored files hold. docs/storage.md describes them. Each check raises if wrong."""
+"""What the small stored files hold, as in docs/maintainers/formats.md. A failed check raises."""
 
 from siren.control.profiles import MODES
 from siren.heap import start_up_only

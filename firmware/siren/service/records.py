@@ -1,4 +1,4 @@
-"""An event as the bytes of a journal record. docs/storage.md gives the format."""
+"""An event as the bytes of a journal record. docs/maintainers/formats.md gives the format."""
 
 import struct
 from binascii import crc32

@@ -1,4 +1,4 @@
-"""A stored message, as a source for the player. docs/mobile.md gives the file's format."""
+"""A stored message, as a source for the player. docs/maintainers/formats.md gives its format."""
 
 from array import array
 from binascii import crc32

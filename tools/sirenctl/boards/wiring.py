@@ -23,8 +23,6 @@ _DESTINATIONS = {
     "SHIFT_DATA": "SER of the first 74HC594",
     "SHIFT_CLOCK": "SRCLK of both 74HC594",
     "SHIFT_LATCH": "RCLK of both 74HC594",
-    "MOTOR": "The contactor's interposing relay, through a driver",
-    "FEEDBACK": "The contactor's auxiliary contact, through an optocoupler",
     "READY": "The lamp",
     "VOLUME": "The knob's wiper",
     "MIC_BCK": "Microphone SCK",

@@ -1,4 +1,4 @@
-"""The host's side of the rig's line protocol, which docs/rig.md gives."""
+"""The host's side of the rig's line protocol, which docs/maintainers/formats.md gives."""
 
 import re
 import time
