@@ -10,6 +10,14 @@ if TYPE_CHECKING:
     Function = TypeVar("Function", bound=Callable[..., Any])
 
 _marked: dict[int, object] = {}  # By id, since not every value that is looked up has a hash.
+# A module needs these only while it is being imported.
+_SPENT_NAMES = ("const", "start_up_only", "TYPE_CHECKING", "__file__")
+
+
+def interned(text: str) -> str:
+    """The one copy that all code loaded later shares. Any other takes at least 32 bytes."""
+    hasattr(text, text)  # MicroPython keeps each name that is looked up.
+    return text[:]
 
 
 def let_go(name: str) -> None:
@@ -32,8 +40,9 @@ def start_up_only(function: Function) -> Function:
 def end_start_up() -> None:
     """Frees the marked code. What it made lives on, its lambdas and inner functions too."""
     for name, module in sys.modules.items():
-        if name.startswith("siren."):
+        if name.startswith("siren.") and name != __name__:
             _free_in(module, name)
+            _shrink(module.__dict__)
     _marked.clear()
 
 
@@ -43,6 +52,15 @@ def _free_in(owner: Any, module_name: str) -> None:
             setattr(owner, name, _gone)
         elif type(value) is type and getattr(value, "__module__", "") == module_name:
             _free_in(value, module_name)
+
+
+def _shrink(names: dict[str, Any]) -> None:
+    """A dict keeps its size when an entry is deleted, so it is filled anew."""
+    kept = names.copy()
+    for name in _SPENT_NAMES:
+        kept.pop(name, None)
+    names.clear()
+    names.update(kept)
 
 
 def _gone(*_: object) -> NoReturn:

@@ -59,6 +59,7 @@ def _rescue_after_failure(retained: Retained, feed: Callable[[], None]) -> Rescu
         return None
 
 
+@start_up_only
 def _maintain(retained: Retained) -> None:
     """Leaves the board to the full REPL: no watchdog, and every contact open as at reset."""
     retained.set_restart("maintenance-ended")

@@ -4,7 +4,7 @@ import os
 
 from micropython import const
 
-from siren.heap import let_go, start_up_only
+from siren.heap import interned, let_go, start_up_only
 from siren.service import files, formats
 from siren.service.journal import Journal
 from siren.service.pace import Pace
@@ -20,7 +20,7 @@ _SHORT_RUNS_IGNORED = const(3)  # So few are not worth a write to forget.
 _WRITES_GRANTED = const(16)
 _NOISE_RESERVE = const(150)  # Writes of the latest events that void pulses leave to the others.
 # If one of these waited, a restart could sound a test again, lose a lock, or find an alarm cut.
-_NEVER_RATIONED = ("last_test_day", "lock_pending", "closed_note")
+_NEVER_RATIONED = const(("last_test_day", "lock_pending", "closed_note"))
 _SCHEMA = const("siren.service.settings")  # Wanted only at start-up, and for a change.
 
 
@@ -226,7 +226,8 @@ class Store:
             self.settings_lost = bool(settings) or any(
                 path.startswith(files.SETTINGS) for path in self._unreadable
             )
-        self.settings.update(settings or dict(defaults(), trigger=fallback_trigger))
+        for key, value in (settings or dict(defaults(), trigger=fallback_trigger)).items():
+            self.settings[interned(key)] = value
         let_go(_SCHEMA)
 
     @start_up_only
