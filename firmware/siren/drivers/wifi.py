@@ -1,5 +1,7 @@
 """The radio, and the chip's own calendar, by which TLS judges a certificate's dates."""
 
+from micropython import const
+
 import machine
 import network
 from siren.drivers import wifi_memory
@@ -10,7 +12,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 # ESP-IDF's reasons for a handshake that timed out, which is how a wrong WPA2 key shows there.
-_HANDSHAKE_TIMEOUTS = (15, 204)
+_HANDSHAKE_TIMEOUTS = const((15, 204))
 
 
 class Wifi:

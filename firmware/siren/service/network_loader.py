@@ -21,18 +21,19 @@ def load(station: Station) -> Telemetry:
         from siren.service.telemetry import Telemetry
 
         telemetry = Telemetry(station)
+        _unload("umqtt", "siren.service.telemetry.packets", __name__)  # Their work is done.
         wifi_memory.require(radio_bytes)
         return telemetry
     except MemoryError:
         del sinks[sink_count:]
-        _unload()
+        _unload("umqtt", "siren.service.telemetry", "siren.service.status")
         station.network = "no-memory"
         station.events.report("task", "telemetry", "no-memory", "", None)
         raise
 
 
-def _unload() -> None:
-    for name in list(sys.modules):
-        if (name + ".").startswith("siren.service.telemetry.") or name.startswith("umqtt"):
-            let_go(name)
-    let_go("siren.service.status")
+def _unload(*packages: str) -> None:
+    for package in packages:
+        for name in list(sys.modules):
+            if (name + ".").startswith(package + "."):
+                let_go(name)

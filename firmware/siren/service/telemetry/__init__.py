@@ -28,16 +28,19 @@ _REJOIN_FAILURES = const(8)  # A radio can believe in a network that has forgott
 # A stall this long can hide too much of a pulse. Such attempts get a thousandth of the time.
 _STALL_HARMFUL_MS = const(1000)
 _REST_PER_STALL = const(1000)
-_DRIFTING = ("uptime_s", "time", "battery_mv")  # These wait for the heartbeat.
+_DRIFTING = const(("uptime_s", "time", "battery_mv"))  # These wait for the heartbeat.
 
 
 class Telemetry:
     def __init__(self, station: Station) -> None:
         self._station = station
-        self._settings = dict(station.store.settings)  # A change applies at the next start.
+        settings = station.store.settings  # A change applies at the next start.
+        self._site_id: str = settings["site_id"]
+        self._heartbeat_s: int = settings["mqtt_heartbeat_s"]
         self._outbox = Outbox()
         self._turns = Turns(station.is_quiet)
-        self._dialler = Dialler(self._settings, self._turns, station)
+        self._dialler = Dialler(settings, self._turns, station)
+        self._session = Session(settings, self._turns)
         self._failures = 0
         self._was_steady = False
         station.events.sinks.append(self._outbox.add)
@@ -70,14 +73,14 @@ class Telemetry:
         self._failures = 1 if self._was_steady else self._failures + 1
         rest_ms = _RETRY_FIRST_MS << min(self._failures - 1, _RETRY_DOUBLINGS)
         # Up to a quarter less, by site, or a whole fleet would call a restarted broker at once.
-        rest_ms -= rest_ms * (hash(self._settings["site_id"]) & 0xFF) >> 10
+        rest_ms -= rest_ms * (hash(self._site_id) & 0xFF) >> 10
         stall_ms = self._turns.longest_stall_ms
         if stall_ms > _STALL_HARMFUL_MS and not self._was_steady:
             rest_ms = stall_ms * _REST_PER_STALL
         self._turns.rest_ms = rest_ms
 
     async def _connect_and_report(self) -> None:
-        session = Session(self._settings, self._turns)
+        session = self._session
         await self._dialler.dial(session, self._failures % _REJOIN_FAILURES == _REJOIN_FAILURES - 1)
         self._station.network = "online"
         status = self._status()
@@ -87,7 +90,7 @@ class Telemetry:
 
     async def _report(self, session: Session, published: dict[str, Any]) -> None:
         outbox = self._outbox
-        heartbeat_ms = 1000 * self._settings["mqtt_heartbeat_s"] - _IDLE_MS
+        heartbeat_ms = 1000 * self._heartbeat_s - _IDLE_MS
         began_at = published_at = compared_at = time.ticks_ms()
         while True:
             is_due = since_ms(published_at) >= heartbeat_ms
@@ -116,7 +119,7 @@ class Telemetry:
 
     def _status(self) -> dict[str, Any]:
         status = status_of(self._station, False)
-        status["site_id"] = self._settings["site_id"]  # That of the topic, until the next start.
-        status["heartbeat_s"] = self._settings["mqtt_heartbeat_s"]
+        status["site_id"] = self._site_id  # That of the topic, until the next start.
+        status["heartbeat_s"] = self._heartbeat_s
         status["events_dropped"] = self._outbox.dropped
         return status

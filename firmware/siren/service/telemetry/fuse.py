@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from siren.service.events import Event
     from siren.service.station import Station
 
-_MARK = "telemetry-trial"  # An empty file.
+_MARK = const("telemetry-trial")  # An empty file.
 _SUSPENSION_MS = const(24 * 3600 * 1000)
 _TRIALS_MAX = const(32)  # In one life, to spare the flash.
 

@@ -12,7 +12,7 @@ _TRIES = const(3)
 _TRY_MS = const(2500)
 _REPLY_MAX_BYTES = const(512)
 _HEADER_BYTES = const(12)
-_ADDRESS = b"\0\x01\0\x01"  # Type A, class IN.
+_ADDRESS = const(b"\0\x01\0\x01")  # Type A, class IN.
 
 
 async def look_up(name: str, turns: Turns) -> str:

@@ -1,10 +1,9 @@
-"""One MQTT 3.1.1 connection. One packet is in flight at a time, which caps the bytes (RC-7)."""
+"""The MQTT 3.1.1 client. One packet is in flight at a time, which caps the bytes (RC-7)."""
 
 import time
 
 from micropython import const
 
-from siren.service.telemetry.packets import Packets
 from siren.service.telemetry.turns import ANSWER_MS, Down, Turns
 
 TYPE_CHECKING = False
@@ -14,6 +13,7 @@ if TYPE_CHECKING:
 KEEPALIVE_S = const(60)
 
 _CONNACK = const(0x20)
+_PUBLISH = const(0x32)  # At QoS 1. Its lowest bit asks the broker to retain it.
 _PUBACK = const(0x40)
 _PINGRESP = const(0xD0)
 _SERVER_UNAVAILABLE = const(3)
@@ -26,25 +26,28 @@ class Session:
     stream: Any  # It never blocks.
 
     def __init__(self, settings: dict[str, Any], turns: Turns) -> None:
+        from siren.service.telemetry.packets import connect_and_ping
+
         site = settings["site_id"].encode()
         user, password = settings["mqtt_user"].encode(), settings["mqtt_password"].encode()
-        self._packets = Packets(b"siren-" + site, user, password, KEEPALIVE_S)
         self._prefix = b"siren/" + site + b"/"
+        self._connect, self._ping = connect_and_ping(
+            b"siren-" + site, user, password, KEEPALIVE_S, self._prefix + b"online"
+        )
         self._turns = turns
         self._number = 0
-        self._unsent: Any = b""
         self._buffer = bytearray(64)
+
+    async def greet(self, stream: Any, encrypted: bool) -> None:
+        """Begins a connection. With TLS, the first write carries out the handshake."""
+        self.stream = stream
+        self._unsent: Any = self._connect
         self._received_bytes = 0
         self._kind: int | None = None  # Of the packet that is coming in.
         self._length_shift: int | None = None  # None once its length is known.
         self._remaining = 0
         self._tail = 0  # Its last two bytes: a packet's number, or CONNACK's code.
         self.answered_at = time.ticks_ms()
-
-    async def greet(self, stream: Any, encrypted: bool) -> None:
-        """With TLS, the first write carries out the handshake."""
-        self.stream = stream
-        self._unsent = self._packets.make_connect(self._prefix + b"online", b"0")
         limit_ms = _HANDSHAKE_MS if encrypted else ANSWER_MS
         await self._turns.until(self._write, "no-answer", limit_ms, encrypted)
 
@@ -56,13 +59,11 @@ class Session:
     async def publish(self, leaf: bytes, text: str, retain: bool) -> None:
         """Returns once the broker has acknowledged it."""
         number = self._number = self._number % 0xFFFF + 1
-        await self._send(
-            self._packets.make_publish(self._prefix + leaf, text.encode(), retain, number)
-        )
+        await self._send(_publication(self._prefix + leaf, number, text.encode(), retain))
         await self._await_answer(_PUBACK, number)
 
     async def ping(self) -> None:
-        await self._send(self._packets.make_ping())
+        await self._send(self._ping)
         await self._await_answer(_PINGRESP, None)
 
     def listen(self, kind: int = -1, number: int | None = None) -> bool:
@@ -104,7 +105,7 @@ class Session:
             self._unsent = self._unsent[count:]
         return not self._unsent
 
-    async def _send(self, packet: bytearray) -> None:
+    async def _send(self, packet: bytes) -> None:
         self._unsent = packet
         await self._turns.pause(0)  # A quick broker must not let a full outbox keep the loop.
         await self._turns.until(self._write, "no-answer")
@@ -113,3 +114,14 @@ class Session:
         await self._turns.until(lambda: self.listen(kind, number), "no-answer")
         self._received_bytes = 0
         self.answered_at = time.ticks_ms()
+
+
+def _publication(topic: bytes, number: int, payload: bytes, retain: bool) -> bytes:
+    """MQTT 3.1.1 §3.3. Its length takes seven bits a byte, the lowest first."""
+    head = [_PUBLISH | retain]
+    length = 2 + len(topic) + 2 + len(payload)
+    while length > 0x7F:
+        head.append(length & 0x7F | 0x80)
+        length >>= 7
+    head.append(length)
+    return bytes(head) + len(topic).to_bytes(2, "big") + topic + number.to_bytes(2, "big") + payload
