@@ -23,6 +23,7 @@ _DESTINATIONS = {
     "SHIFT_DATA": "SER of the first 74HC594",
     "SHIFT_CLOCK": "SRCLK of both 74HC594",
     "SHIFT_LATCH": "RCLK of both 74HC594",
+    "blue-light": "The blue light's 12 V, through an optocoupler",
     "READY": "The lamp",
     "VOLUME": "The knob's wiper",
     "MIC_BCK": "Microphone SCK",
