@@ -1,10 +1,11 @@
 """The `sirenctl` command. Each subcommand is the `run` function of a module in commands/."""
 
+import ast
 import io
 import sys
+from collections.abc import Callable
 from importlib import import_module
-from importlib.metadata import version
-from pkgutil import iter_modules
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -12,6 +13,18 @@ from typer.core import TyperCommand, TyperGroup
 
 from sirenctl import commands
 from sirenctl.errors import InputError
+
+# The help lists the commands under the manual's four readers, in the order of each one's job.
+# A new module in commands/ needs its name here.
+GROUPS = {
+    "Try it, with no hardware": ("panel", "bench", "render", "emulate"),
+    "Build a siren": ("build", "flash", "configure", "messages"),
+    "Service sirens": (
+        *("status", "inputs", "journal", "settings", "clock", "clear", "visit"),
+        *("fleet", "monitor"),
+    ),
+    "Approve a siren": ("conformance", "check", "acoustics"),
+}
 
 
 def _without_types(parameters: list[Any]) -> list[Any]:
@@ -37,6 +50,8 @@ class _Group(TyperGroup):
 
 def _print_version(wanted: bool) -> None:
     if wanted:
+        from importlib.metadata import version
+
         print(version("sirenctl"))
         raise typer.Exit
 
@@ -55,6 +70,19 @@ def _options(
     """
 
 
+def _listing(name: str) -> Callable[[], None]:
+    """Stands for a command in the list of them, with the docstring of its `run`."""
+
+    def listed() -> None:
+        pass
+
+    source = Path(commands.__file__).with_name(f"{name}.py").read_bytes()
+    for node in ast.parse(source).body:
+        if isinstance(node, ast.FunctionDef) and node.name == "run":
+            listed.__doc__ = ast.get_docstring(node)
+    return listed
+
+
 def main() -> None:
     # An ASCII locale, or a pipe on Windows, lacks some letters. That must not cost the result.
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -63,13 +91,16 @@ def main() -> None:
         cls=_Group,
         callback=_options,
         add_completion=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
         no_args_is_help=True,
         pretty_exceptions_enable=False,
     )
-    names = [module.name for module in iter_modules(commands.__path__)]
-    # Loading only the subcommand in use spares each one the others' libraries.
-    for name in set(names) & set(sys.argv[1:2]) or names:
-        application.command(name, cls=_Command)(import_module(f"sirenctl.commands.{name}").run)
+    # Only the command in use is imported: together, their libraries take seconds to load.
+    chosen = next((word for word in sys.argv[1:] if not word.startswith("-")), None)
+    headings = {name: heading for heading, names in GROUPS.items() for name in names}
+    for name in headings.keys() & set(sys.argv[1:2]) or headings:
+        run = import_module(f"sirenctl.commands.{name}").run if name == chosen else _listing(name)
+        application.command(name, cls=_Command, rich_help_panel=headings[name])(run)
     try:
         application(prog_name="sirenctl")
     except InputError as error:

@@ -9,3 +9,11 @@ BOARDS = ROOT / "boards"
 EXAMPLES = ROOT / "examples"
 FIRMWARE = ROOT / "firmware"
 SIMULATOR = ROOT / "tools" / "simulator"
+
+
+def or_example(path: Path) -> Path:
+    """For a file to read. Where there is no folder `examples`, `examples/…` comes with sirenctl."""
+    if path.parts[:1] == ("examples",) and ".." not in path.parts and not Path("examples").exists():
+        shipped = EXAMPLES.joinpath(*path.parts[1:])
+        return shipped if shipped.exists() else path
+    return path

@@ -22,7 +22,7 @@ from sirenctl.bench.wav_writer import LENGTH_MAX_S, WavWriter
 from sirenctl.bench.wiring import ORDERS, TRACED
 from sirenctl.building import generated
 from sirenctl.errors import InputError
-from sirenctl.firmware import settings
+from sirenctl.firmware import interpreter, settings
 
 _LIVE_POLL_S = 0.005
 _POLL_S = 0.2
@@ -130,6 +130,7 @@ class Bench:
         self._stopping = True
 
     def play(self) -> Run:
+        interpreter.require()
         with ExitStack() as stack:
             scratch = Path(stack.enter_context(TemporaryDirectory(prefix="sirenctl-")))
             stack.callback(self._inputs.close)

@@ -68,9 +68,7 @@ class Scenario:
 
 def load(path: Path) -> Scenario:
     """Where there is no folder `examples`, `examples/NAME` is one that comes with sirenctl."""
-    if path.parent == Path("examples") and not path.parent.exists():
-        shipped = resources.EXAMPLES / path.name
-        path = shipped if shipped.is_file() else path
+    path = resources.or_example(path)
     return parse(textfile.read_text(path, SIZE_MAX_BYTES), str(path), path.parent)
 
 

@@ -12,6 +12,7 @@ from sirenctl.acoustics import Reader, Record, notation, terminal
 from sirenctl.acoustics.request import STANDARDS, Request
 from sirenctl.errors import InputError, quote
 from sirenctl.files import reportfile
+from sirenctl.resources import or_example
 
 _METRES = partial(notation.number, unit="m")
 _HERTZ = notation.frequency_hz
@@ -98,14 +99,19 @@ def run(
     Exit status: 0 done or passed, 1 variant C, failed or cannot be judged, 2 unusable input.
     """
     reportfile.check_name(report)
-    request = Request(spectra, standard, rotating, response, height, distance, top_frequency)
+    rotating, response, calibrator = (
+        path and or_example(path) for path in (rotating, response, calibrator)
+    )
+    request = Request(
+        or_example(spectra), standard, rotating, response, height, distance, top_frequency
+    )
     reader = Reader(full_scale, calibrator, calibrator_level, channel, full_scale_peak, measurement)
     test = request.evaluate(reader)
     alarms = []
     if alarm:
         from sirenctl.recording import judge_file
 
-        alarms = [judge_file(path, None, channel) for path in alarm]
+        alarms = [judge_file(or_example(path), None, channel) for path in alarm]
     record = Record(test, alarms, siren)
     if report:
         from sirenctl.acoustics.report import report_html

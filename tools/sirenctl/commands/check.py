@@ -8,6 +8,7 @@ import typer
 
 from sirenctl.files import reportfile
 from sirenctl.recording.law import SIGNALS
+from sirenctl.resources import or_example
 
 
 def run(
@@ -34,7 +35,7 @@ def run(
     from sirenctl.recording import judge_file, report_html, terminal
 
     reportfile.check_name(report)
-    judgement = judge_file(recording, signal, channel)
+    judgement = judge_file(or_example(recording), signal, channel)
     # Bytes of another encoding reach here as lone surrogates, which no file can hold.
     typed = {"site": site, "date": date, "place": place}
     about = {key: text.encode(errors="replace").decode().strip() for key, text in typed.items()}

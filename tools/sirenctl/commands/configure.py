@@ -8,6 +8,7 @@ from sirenctl.connection.link import Link, printable
 from sirenctl.connection.ports import find_port
 from sirenctl.errors import InputError
 from sirenctl.firmware import settings
+from sirenctl.resources import or_example
 from sirenctl.service import configuration, network
 from sirenctl.service.options import PortOption
 
@@ -39,6 +40,7 @@ def run(
         raise InputError("Give a settings file, or --set KEY=VALUE.")
     assigned = configuration.assignments(assignments or [])
     if file:
+        file = or_example(file)
         settings.read_file(file)  # A bad file is refused with or without a board.
     with Link(find_port(port)) as link:
         present, status, running = link.settings(), link.status(), link.version()

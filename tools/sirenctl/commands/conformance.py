@@ -8,6 +8,7 @@ import typer
 
 from sirenctl import resources
 from sirenctl.errors import InputError
+from sirenctl.firmware import interpreter
 
 
 def run(
@@ -30,6 +31,7 @@ def run(
 
     Exit status: 0 no clause failed, 1 a clause failed, 2 unusable input.
     """
+    interpreter.require()
     from sirenctl.conformance import judge, report, terminal
 
     _check_writable(out)

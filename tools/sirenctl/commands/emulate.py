@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from sirenctl import platforms
 from sirenctl.bench import folder, printout, results, scenario
 from sirenctl.emulator.pico import CLOCK_HZ, Pico, Processor
 from sirenctl.emulator.runner import Emulation
@@ -52,6 +53,8 @@ def run(
     ] = 1,
 ) -> None:
     """Run a board's real build on stock MicroPython in an emulated Pico."""
+    if serial:
+        platforms.require_unix("--serial")
     loaded = scenario.load(scenario_file)
     if not _SPEED_MIN <= speed <= 1:
         raise InputError(f"--speed is a share of the full speed. Give {_SPEED_MIN} to 1.")

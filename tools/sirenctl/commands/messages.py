@@ -9,6 +9,7 @@ from sirenctl.errors import InputError, quote, suggest
 from sirenctl.flashing import stored_messages
 from sirenctl.flashing.procedure import progress_bar
 from sirenctl.messages import adpcm, room
+from sirenctl.resources import or_example
 from sirenctl.service.options import JsonOption, PortOption
 
 _FORMS = {"list": "", "add": "NUMBER FILE", "remove": "NUMBER", "convert": "FILE OUT.wav"}
@@ -35,10 +36,10 @@ def run(
     if len(words) != len(_FORMS[action].split()):
         raise InputError(f"Write: sirenctl messages {action} {_FORMS[action]}")
     if action == "convert":
-        _convert(Path(words[0]), Path(words[1]))
+        _convert(or_example(Path(words[0])), Path(words[1]))
         return
     number = _number(words[0]) if words else 0
-    content = adpcm.convert(Path(words[1])) if action == "add" else b""
+    content = adpcm.convert(or_example(Path(words[1]))) if action == "add" else b""
     try:
         with stored_messages.open_shelf(port) as shelf:
             if action == "add":

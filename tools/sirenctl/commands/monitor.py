@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from sirenctl.errors import InputError
+from sirenctl.firmware import interpreter
 from sirenctl.fleet import options
 from sirenctl.fleet.sirens import USUAL_HEARTBEAT_S
 
@@ -51,6 +52,7 @@ def run(
     if demo:
         if broker or database or roster:
             raise InputError("--demo brings its own broker, database and roster.")
+        interpreter.require()
         from sirenctl.monitor import demo as demonstration
 
         with service.listen(listen) as listener:

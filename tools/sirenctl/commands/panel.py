@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from sirenctl.errors import InputError
+from sirenctl.firmware import interpreter
 
 
 def run(
@@ -34,7 +35,8 @@ def run(
     mute: Annotated[bool, typer.Option("--mute", help="Start with the speaker off.")] = False,
 ) -> None:
     """Work a simulated siren live: keys close its contacts, lamps show its answers."""
-    # Imported here, or `sirenctl --help` would wait for Textual.
+    interpreter.require()
+    # Imported here, or the help would wait for Textual.
     from sirenctl.panel import app, installation
     from sirenctl.panel.session import Session
     from sirenctl.panel.speaker import Speaker

@@ -12,6 +12,7 @@ from sirenctl.errors import InputError
 from sirenctl.fleet import roster as rosters
 from sirenctl.fleet.broker import PASSWORD_VARIABLE, Access, parse_address, tls_context
 from sirenctl.fleet.sirens import Fleet
+from sirenctl.resources import or_example
 
 _CREDENTIAL_MAX = 1024
 
@@ -53,7 +54,7 @@ def access(broker: str, user: str | None, tls: bool, authorities: Path | None) -
 
 
 def empty_fleet(roster: Path | None, heartbeat_s: int) -> Fleet:
-    return Fleet(rosters.read(roster) if roster else None, heartbeat_s)
+    return Fleet(rosters.read(or_example(roster)) if roster else None, heartbeat_s)
 
 
 def _password(user: str) -> str:
