@@ -38,6 +38,18 @@ def test_from_a_scenario_to_the_fleet(tmp_path, real_broker, options):
     assert (listed["site_id"], listed["online"], listed["alarm"]) == ("a.1", False, "ch-general")
 
 
+def test_a_siren_reports_through_all_that_amqtt_sends_it_unasked(tmp_path):
+    """amqtt 0.12 sends each new client what it retains for every other client's subscriptions."""
+    with brokers.amqtt(tmp_path) as port, peer(port) as watcher:
+        watcher.retain(each for n in range(100) for each in Site(f"other-{n}").connect())
+        watcher.subscribe()
+        wait_for(lambda: len(watcher.messages) >= 200)
+        outcome = run(port, "1 pulse S6 3\n4.2 expect SQ6 closed\n15 end", tmp_path)
+        assert_unharmed(outcome)
+        assert states(outcome) == ["connecting", "online"]
+        wait_for(lambda: "order" in [event["kind"] for event in watcher.payloads("/event")])
+
+
 @contextmanager
 def running(port, tmp_path):
     loaded = scenario.parse(f"set mqtt_broker 127.0.0.1:{port}\n900000 end")

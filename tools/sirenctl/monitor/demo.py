@@ -134,19 +134,6 @@ def _play(site: Site, bench: Bench) -> None:
         _log.error("The simulated siren %s has stopped: %s", site.site_id, failure)
 
 
-class _Broker(Broker):  # type: ignore[misc]
-    """amqtt 0.12 sends each new client what is retained for everyone else's subscriptions.
-
-    A siren subscribes to nothing, and hangs up on a broker that sends it so much unasked.
-    """
-
-    async def _publish_retained_messages_for_subscription(
-        self, subscription: tuple[str, int], session: object
-    ) -> None:
-        if any(each is session for each, _ in self.subscriptions.get(subscription[0], ())):
-            await super()._publish_retained_messages_for_subscription(subscription, session)
-
-
 @contextmanager
 def _broker() -> Iterator[int]:
     """amqtt, in a thread, on a loopback port that the system picks."""
@@ -159,7 +146,7 @@ def _broker() -> Iterator[int]:
     async def start() -> Broker:
         plugins = {"amqtt.plugins.authentication.AnonymousAuthPlugin": {"allow_anonymous": True}}
         listeners = {"default": {"type": "tcp", "bind": f"{LOOPBACK}:{port}"}}
-        broker = _Broker({"listeners": listeners, "plugins": plugins})
+        broker = Broker({"listeners": listeners, "plugins": plugins})
         await broker.start()
         return broker
 

@@ -19,7 +19,9 @@ _PINGRESP = const(0xD0)
 _SERVER_UNAVAILABLE = const(3)
 _HANDSHAKE_MS = const(20_000)
 _READS_PER_TURN = const(8)
-_UNASKED_MAX_BYTES = const(4096)  # Between two answers. A broker has no reason to send any.
+# Of one packet. Their number is limited only by the wait for an answer, since amqtt 0.12 sends
+# each new client all that it retains for other clients.
+_UNASKED_MAX_BYTES = const(16_384)
 
 
 class Session:
@@ -42,7 +44,6 @@ class Session:
         """Begins a connection. With TLS, the first write carries out the handshake."""
         self.stream = stream
         self._unsent: Any = self._connect
-        self._received_bytes = 0
         self._kind: int | None = None  # Of the packet that is coming in.
         self._length_shift: int | None = None  # None once its length is known.
         self._remaining = 0
@@ -83,7 +84,6 @@ class Session:
     def _take(self, count: int) -> int | None:
         """Returns the first byte of the packet that these bytes complete, if they do."""
         buffer = self._buffer
-        self._received_bytes += count
         if self._kind is None:
             self._kind, self._length_shift, self._tail = buffer[0], 0, 0
         elif self._length_shift is not None:
@@ -93,7 +93,7 @@ class Session:
             self._remaining -= count
             for index in range(max(0, count - 2), count):
                 self._tail = (self._tail & 0xFF) << 8 | buffer[index]
-        if self._received_bytes + self._remaining > _UNASKED_MAX_BYTES or self._length_shift == 28:
+        if self._remaining > _UNASKED_MAX_BYTES or self._length_shift == 28:
             raise Down("bad-answer")
         if self._remaining or self._length_shift is not None:
             return None
@@ -112,7 +112,6 @@ class Session:
 
     async def _await_answer(self, kind: int, number: int | None) -> None:
         await self._turns.until(lambda: self.listen(kind, number), "no-answer")
-        self._received_bytes = 0
         self.answered_at = time.ticks_ms()
 
 
