@@ -160,8 +160,19 @@ def test_sq6_a_technician_clears_one_horn_or_both(session):
     look = python("value = controller.findings.found")
     broken = python("controller.findings.found = 0b1111")
     run = session(broken, "clear horn-2\r", look, "clear()\r", look, "faults\r", key="test")
-    assert (run.values[2], run.values[4]) == (0b0101, 0) and "no fault" in run.replies[5]
+    assert (run.values[2], run.values[4]) == (0b0101, 0)
+    assert body(run.replies[5]).startswith("Cleared: horn-1, horn-2.\r\n  The fault returns unless")
     assert [event[1] for event in run.events if event[2] == "cleared"] == ["horn-2", "horn-1"]
+
+
+def test_he7_the_status_names_what_was_cleared_and_each_contacts_last_width(session):
+    broken = python("controller.findings.found = 0b10")
+    steps = (pulse(2, 1200), broken, "status json\r", "clear\r", "status json\r", "status\r")
+    run = session(*steps, key="test")
+    before, after = (json.loads(body(run.replies[place])) for place in (2, 4))
+    assert (before["cleared"], after["cleared"]) == ([], ["horn-2"])
+    assert after["last_widths_ms"] == [None, 1200, None, None, None, None]
+    assert re.search(r"cleared +horn-2", run.replies[5])
 
 
 def test_fr3_the_clock_takes_only_a_real_utc_time(session):

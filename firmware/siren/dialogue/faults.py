@@ -1,6 +1,8 @@
 """The command `faults`: each fault with its age, its measurement and what to check."""
 
 from siren.dialogue.rows import duration, shown, take_none
+from siren.health.findings import BY_NAME
+from siren.health.verdicts import CLEARED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -60,5 +62,9 @@ def faults(commands: Commands, arguments: list[str]) -> Iterator[str]:
             if fault.startswith("horn"):
                 fault = "horn" if controller.settings["output"] == "audio" else "contactor"
             yield "%s\n  %s\n" % (" ".join(found).strip(), text(fault))
-    if is_well:
+    if cleared := [name for name, bits in BY_NAME if controller.findings.judge(bits) == CLEARED]:
+        has_probe = cabinet and controller.settings["output"] == "audio"
+        advice = text("prove-silent" if has_probe else "prove-alarm")
+        yield "%s\n  %s\n" % (text("cleared", ", ".join(cleared)), advice)
+    elif is_well:
         yield text("no-fault") + "\n"

@@ -43,8 +43,8 @@ def status(commands: Commands, arguments: list[str]) -> Iterator[str]:
     health = values["health"]
     values["unproven"] = sorted(link for link in health if health[link]["state"] == "unproven")
     for name in (
-        "site_id profile mode alarm unlocked lock_pending faults faults_pending unproven contacts "
-        "battery_mv underruns network boot time"
+        "site_id profile mode alarm unlocked lock_pending faults faults_pending cleared unproven "
+        "contacts battery_mv underruns network boot time"
     ).split():
         yield row(name, values[name])
     for name in NAMES:
