@@ -105,6 +105,9 @@ def test_an_esp32_judges_tls_by_the_heap_that_it_lives_on(tmp_path, certificates
         ({}, {"board": "pico-w"}, "off", "too little memory for telemetry"),
         ({"mqtt_tls": True}, {"board": "pico-w", "frozen": True}, "off", None),
         ({"mqtt_tls": True}, {"board": "pico2-w"}, "off", None),
+        ({}, {"board": "esp32"}, "online", None),
+        ({}, {"board": "pico-w"}, "no-broker", None),
+        ({"mqtt_tls": True}, {"board": "esp32"}, "online", "too little memory for TLS"),
         ({}, {"board": "esp32-s3"}, "no-memory", "now says no-memory"),
         ({"site_id": "siren"}, {"board": "pico2-w"}, "off", "site_id is still 'siren'"),
         ({"site_id": "siren", "mqtt_broker": ""}, {"board": "esp32"}, "off", None),
@@ -113,3 +116,8 @@ def test_an_esp32_judges_tls_by_the_heap_that_it_lives_on(tmp_path, certificates
 def test_configure_warns(values, running, network, words):
     found = list(warnings({"site_id": "thun-1", "mqtt_broker": "b:1"} | values, running, network))
     assert [words in warning for warning in found] == [True] * bool(words)
+
+
+def test_configure_does_not_warn_a_siren_that_is_online_with_tls():
+    values = {"site_id": "thun-1", "mqtt_broker": "b:1", "mqtt_tls": True}
+    assert not list(warnings(values, {"board": "esp32"}, "online", has_tls=True))

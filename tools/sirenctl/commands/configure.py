@@ -62,7 +62,8 @@ def run(
             configuration.check_together(values, profile)
         changes = configuration.difference(values, present)
         print("\n".join(changes) or "No difference.", flush=True)
-        for warning in network.warnings(values, running, status.get("network")):
+        has_tls = bool(present.get("mqtt_tls"))
+        for warning in network.warnings(values, running, status.get("network"), has_tls):
             print(f"Warning: {warning}")
         if resets := configuration.resets(values, present):
             print(
