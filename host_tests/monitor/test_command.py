@@ -88,6 +88,37 @@ def test_a_horn_that_fails_shows_while_the_alarm_runs(tmp_path, mosquitto):
     assert fleet.sirens["siren"].as_json()["last_alarm"]["result"] == "running"
 
 
+def states_through(tmp_path, mosquitto, text):
+    """What `fleet` would say of each status of the real firmware, had it heard only that one."""
+    with mosquitto(tmp_path) as port, brokers.peer(port) as watcher:
+        watcher.subscribe("siren/#")
+        bench.run(f"set mqtt_broker 127.0.0.1:{port}\nset silent_alarm_s 10\n{text}", tmp_path)
+        wait_for(lambda: 0 in watcher.payloads("/online"))
+    states = []
+    for topic, payload, _ in watcher.messages:
+        if topic.endswith("status"):
+            fleet = Fleet()
+            fleet.take("siren", "online", b"1")
+            fleet.take("siren", "status", payload)
+            states.append(fleet.sirens["siren"].state)
+    return [state for state, _ in groupby(states)]
+
+
+def test_he7_a_cleared_horn_is_not_ok_until_it_has_passed_a_test(tmp_path, mosquitto):
+    """The alarm is stopped, so no record says that it failed, and the doubt outlives a reset."""
+    failure = "0 fault horn-1 on\n2 press general\n8 press stop\n12 fault horn-1 off"
+    repair = "13 mode test\n15 type clear\n18 mode service\n22 reset\n28 press silent\n45 end"
+    states = states_through(tmp_path, mosquitto, f"{failure}\n{repair}")
+    after = states[states.index("faulty") :]
+    assert after[:4] == ["faulty", "not-in-service", "needs-test", "alarm"]
+    assert after.index("ok") == len(after) - 1
+
+
+def test_a_void_pulse_shows_until_an_order_is_carried_out_and_noise_does_not(tmp_path, mosquitto):
+    text = "3 pulse S1 0.05\n6 pulse S2 3\n12 pulse S1 1.2\n16 pulse S3 3\n22 pulse S4 0.1\n25 end"
+    assert states_through(tmp_path, mosquitto, text) == ["ok", "void-pulse", "ok"]
+
+
 def test_two_real_sirens_with_one_name(tmp_path, mosquitto):
     with mosquitto(tmp_path) as port, monitor(port, tmp_path) as running:
         text = f"set site_id twin\nset mqtt_broker 127.0.0.1:{port}\n12 end\n"

@@ -95,7 +95,7 @@ def test_the_history_gives_each_line_once_over_its_pages(desk):
         lines, before = history.lines(desk.database, "a", before)
         assert len(lines) <= history.LINES_MAX
         texts += [line.text for line in lines if line.kind == "task"]
-    assert texts == [f"t{number} restarted" for number in range(500, 0, -1)]
+    assert texts == [f"Firmware task restarted: t{number}" for number in range(500, 0, -1)]
 
 
 def test_bad_messages_are_noted_and_stop_nothing(desk):

@@ -89,6 +89,8 @@ def test_an_operator_goes_from_the_fleet_to_a_siren_and_to_the_report(running, p
     assert names(page)[:7] == SHOWN and len(names(page)) == ROWS_PER_PAGE
     follow(page, "link", "Next")
     assert len(names(page)) == 7
+    follow(page, "link", "2 sounded")
+    assert names(page) == [ODD_NAME, "passed"]
     follow(page, "link", "2 faulty")
     assert names(page) == ["failed", "partial"]
     page.get_by_label("canton").select_option("VS")
@@ -109,7 +111,8 @@ def test_an_operator_goes_from_the_fleet_to_a_siren_and_to_the_report(running, p
     with open(download.value.path(), encoding="utf-8-sig") as file:
         assert [row["site_id"] for row in csv.DictReader(file)] == ["failed", "passed"]
     follow(page, "link", "failed")
-    assert "horn-2 failed, in ch-general" in page.inner_text("table")
+    assert "Horn 2 FAILED (general alarm, 3800 mA)" in page.inner_text("table")
+    assert "Check the horn, its cable" in page.inner_text("dl")
 
 
 def test_names_and_labels_stay_text(running, page):
@@ -157,6 +160,7 @@ def test_the_printed_report_names_every_siren_under_its_result(running, page, tm
         ("report.csv", {"from": "Tuesday"}, 400, "from must be a date"),
         ("", {"label.town": "Thun"}, 400, "no column 'town'"),
         ("", {"state": "fine"}, 400, "no state 'fine'"),
+        ("", {"last_day": "fine"}, 400, "last_day cannot be 'fine'"),
         ("", {"page": "nan"}, 400, "page must be a number"),
         ("siren", {"site_id": "nobody"}, 404, "No siren named 'nobody'"),
     ],

@@ -16,6 +16,8 @@ needs_promtool = pytest.mark.skipif(not shutil.which("promtool"), reason="needs 
 SUMMARIES = {
     "SirenNotHeard": "{} is not heard, and may be unable to sound.",
     "SirenFaulty": "{} has a fault.",
+    "SirenNeedsTest": "{} failed, and has passed no test since.",
+    "SirenVoidPulse": "{} got a pulse that was no valid order.",
     "SirenNameShared": "Two sirens are named {}.",
     "SirenNotInService": "The key of {} has been left at Test or Blocked.",
     "SirenTestOverdue": "{} has not passed a silent test lately.",
@@ -25,7 +27,17 @@ SUMMARIES = {
 @pytest.fixture
 def fleet(tmp_path):
     """A siren for each rule, named after what is wrong with it."""
-    names = ("well", "silent", "faulty", "shared", "blocked", "untested", "absent")
+    names = (
+        "well",
+        "silent",
+        "faulty",
+        "shared",
+        "blocked",
+        "cleared",
+        "void",
+        "untested",
+        "absent",
+    )
     labels = {"Région": AWKWARD, "region": "2", "": "3"}
     desk = Desk(tmp_path / "fleet.db", Roster(dict.fromkeys(names, labels), list(labels)))
     sites = {name: desk.site(name) for name in names[:-1]}
@@ -33,6 +45,8 @@ def fleet(tmp_path):
         desk.alarm(sites[name], "passed", "passed", name="silent")
     sites["faulty"].changes = {"faults": ["mains", "mains"]}
     sites["blocked"].changes = {"mode": "blocked"}
+    sites["cleared"].changes = {"cleared": ["horn-1"]}
+    desk.take(sites["void"].void_pulse())
     desk.now += 180
     desk.site("shared", boot=9)
     desk.take(site.status() for name, site in sites.items() if name != "silent")
@@ -61,7 +75,7 @@ def test_labels_stay_text_and_no_series_is_repeated(fleet):
     assert well["siren_battery_volts"].value == 26.4
     assert well["siren_last_test_timestamp_seconds"][1:3] == (
         {"site_id": "well", "result": "passed"},
-        fleet.now - 480,
+        fleet.now - 600,
     )
 
 
@@ -104,6 +118,9 @@ def test_the_manuals_rules_fire_for_the_right_sirens_and_no_others(fleet, tmp_pa
         firing("4m", "SirenNotHeard"),
         firing("6m", "SirenNotHeard", "silent", "absent"),
         firing("1m", "SirenFaulty", "faulty"),
+        firing("4m", "SirenNeedsTest"),
+        firing("6m", "SirenNeedsTest", "cleared"),
+        firing("1m", "SirenVoidPulse", "void"),
         firing("1m", "SirenNameShared", "shared"),
         firing("7h", "SirenNotInService"),
         firing("9h", "SirenNotInService", "blocked"),

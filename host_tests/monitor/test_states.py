@@ -139,7 +139,7 @@ def test_the_table_tells_a_siren_that_sounded_from_one_with_a_void_pulse():
     watch.now += 60
     watch.take(site.end("passed", "passed"))
     assert watch.line().endswith("0 s passed, 1 min ago never -")
-    assert watch.line(width=45) == "a ok 0 s passed, 1 min ago -"
+    assert watch.line(width=56) == "a ok sounded 0 s passed, 1 min ago -"
     watch.take(site.start())
     watch.now += 180
     assert "unconfirmed, 3 min ago" in watch.line()

@@ -44,6 +44,7 @@ class Site:
         self._boot, self._booted_at, self._sequence = boot, now() - uptime_s, 0
         self._records: dict[str, tuple[dict[str, str], float]] = {}
         self._alarm: str | None = None
+        self._width_ms: int | None = None
         self.pending: list[str] = []
         self.changes: dict[str, Any] = {}
 
@@ -54,7 +55,7 @@ class Site:
         self._boot, self._booted_at, self._sequence = self._boot + 1, self._now(), 0
         if self._alarm:
             self._records["last_alarm"][0]["result"] = "cut-short"
-        self._alarm = None
+        self._alarm = self._width_ms = None
         return [*self.connect(), self.event("start", "ch-fixed", "power-on")]
 
     def status(self) -> Message:
@@ -82,6 +83,7 @@ class Site:
         if not self._is_released:
             health = {name: {"state": "pending"} for name in self.pending}
             status |= {"heartbeat_s": self._heartbeat_s, "contacts": ["SQ1"], "health": health}
+            status |= {"cleared": [], "last_widths_ms": [self._width_ms, *[None] * 5]}
             status |= dict.fromkeys(("last_order", "last_alarm", "last_test"))
             for key, (record, at) in self._records.items():
                 is_known = self._clock_lead_s is not None or at >= self._booted_at
@@ -108,12 +110,14 @@ class Site:
         }
         return f"siren/{self.name}/event", json.dumps(event)
 
-    def void_pulse(self) -> list[Message]:
+    def void_pulse(self, width_ms: int = 1200) -> list[Message]:
         self._keep("last_order", name="general", source="S1", outcome="too-short")
-        return [self.status(), self.event("pulse", "general", "too-short", "S1", 1200)]
+        self._width_ms = width_ms
+        return [self.status(), self.event("pulse", "general", "too-short", "S1", width_ms)]
 
     def start(self, alarm: str = "ch-general") -> list[Message]:
         self._alarm, order = alarm, alarm.removeprefix("ch-")
+        self._width_ms = 3000
         self._keep("last_order", name=order, source="S1", outcome="started")
         self._keep(self._key(), name=alarm, source="S1", result="running")
         events = [("order", order, "started", "S1", 3000), ("alarm", alarm, "started", "S1", 0)]

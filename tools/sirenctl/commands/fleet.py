@@ -8,7 +8,7 @@ import typer
 from rich.console import Console
 
 from sirenctl.errors import InputError
-from sirenctl.fleet import export, live, options, table
+from sirenctl.fleet import export, last_day, live, options, table
 from sirenctl.fleet.broker import Connection
 from sirenctl.fleet.census import Census
 from sirenctl.fleet.sirens import USUAL_HEARTBEAT_S, Fleet
@@ -77,6 +77,7 @@ def _give_hints(fleet: Fleet, now: float) -> None:
 
 def _print_table(fleet: Fleet, now: float) -> None:
     rows = table.lines(fleet.worst_first(now), now, bool(fleet.roster.sites))
-    text = "\n".join([*(row.plain for row in rows), fleet.summary(now)])
+    totals = last_day.summary(fleet.sirens.values(), now), fleet.summary(now)
+    text = "\n".join([*(row.plain for row in rows), *filter(None, totals)])
     encoding = sys.stdout.encoding
     print(text.encode(encoding, "backslashreplace").decode(encoding))

@@ -5,7 +5,7 @@ import io
 import json
 from collections.abc import Iterable, Sequence
 
-from sirenctl.fleet import times, wording
+from sirenctl.fleet import last_day, times, wording
 from sirenctl.fleet.payloads import RECORDS
 from sirenctl.fleet.roster import FORMULA_STARTS
 from sirenctl.fleet.sirens import Siren
@@ -19,13 +19,15 @@ _COLUMNS = (
     "faults",
     "faults_pending",
     *(key + part for key, verdict in RECORDS.items() for part in ("", f"_{verdict}", "_time")),
+    "last_day",
 )
 
 Row = tuple[Sequence[object], dict[str, str] | None]  # Its own cells, and the siren's labels.
 
 
 def as_json(sirens: Iterable[Siren], now: float) -> str:
-    return "[" + ",\n".join(json.dumps(siren.as_json(now)) for siren in sirens) + "]\n"
+    listed = (siren.as_json(now) | {"last_day": last_day.outcome(siren, now)} for siren in sirens)
+    return "[" + ",\n".join(map(json.dumps, listed)) + "]\n"
 
 
 def as_csv(sirens: Iterable[Siren], label_names: Sequence[str], now: float) -> str:
@@ -55,7 +57,7 @@ def _row(siren: Siren, now: float) -> Row:
             cells += record.name, wording.result(siren, key, now), times.utc_text(record.at)
         else:
             cells += None, None, None
-    return cells, siren.labels
+    return [*cells, last_day.outcome(siren, now)], siren.labels
 
 
 def _cell(value: object) -> object:

@@ -7,7 +7,7 @@ from rich.console import Console, Group
 from rich.live import Live
 from rich.text import Text
 
-from sirenctl.fleet import table
+from sirenctl.fleet import last_day, table
 from sirenctl.fleet.broker import Access, BrokerError, Connection
 from sirenctl.fleet.census import Census
 from sirenctl.fleet.sirens import Fleet
@@ -51,7 +51,7 @@ def _follow(fleet: Fleet, connection: Connection, screen: Live) -> NoReturn:
 def _view(fleet: Fleet, console: Console, footer: Text) -> Group:
     now = time.time()
     sirens = fleet.worst_first(now)
-    summary = Text(fleet.summary(now), "bold")
+    summary = Text(f"{last_day.summary(sirens, now)}\n{fleet.summary(now)}".lstrip(), "bold")
     taken = sum(len(text.wrap(console, console.width)) for text in (summary, footer))
     room = max(1, console.height - taken - 3)
     rows = list(table.lines(sirens[:room], now, bool(fleet.roster.sites), console.width))

@@ -44,6 +44,14 @@ def _is_word_or_empty(value: object) -> bool:
     return value == "" or is_word(value)
 
 
+def _is_widths(value: object) -> bool:
+    return (
+        isinstance(value, list)
+        and len(value) <= _WORDS_MAX
+        and all(each is None or _is_count(each) for each in value)
+    )
+
+
 def _is_health(value: object) -> bool:
     return (
         isinstance(value, dict)
@@ -87,6 +95,8 @@ _OPTIONAL: _Checks = {
     "heartbeat_s": lambda value: _is_number(value) and 0 < value <= _HEARTBEAT_MAX_S,
     "output": is_word,
     "contacts": _is_words,
+    "cleared": _is_words,
+    "last_widths_ms": _is_widths,
     "health": _is_health,
     **{key: partial(_is_record, verdict=verdict) for key, verdict in RECORDS.items()},
 }

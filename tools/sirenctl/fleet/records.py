@@ -38,6 +38,15 @@ class Record:
             self.until = max(self.at, status_at)
 
 
+def of_status(status: dict[str, Any], now: float) -> dict[str, Record]:
+    """The records in a status that has just been read."""
+    found = {}
+    for key in filter(status.get, RECORDS):
+        found[key] = Record(status[key]["name"], status[key]["source"] or "", "")
+        found[key].follow(key, status[key], now, True)
+    return found
+
+
 def is_same(key: str, earlier: dict[str, Any], later: dict[str, Any]) -> bool:
     """Whether two statuses that both have this record tell of the same order or alarm."""
     old, new, verdict = earlier[key], later[key], RECORDS[key]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sirenctl.errors import InputError
-from sirenctl.fleet import payloads, records, times
+from sirenctl.fleet import orders, payloads, proof, records, times
 from sirenctl.fleet.payloads import RECORDS, BadData
 from sirenctl.fleet.records import Record
 from sirenctl.fleet.roster import Roster
@@ -20,6 +20,8 @@ STATES = (
     "duplicate",
     "faulty",
     "bad-data",
+    "needs-test",
+    "void-pulse",
     "unknown",
     "alarm",
     "not-in-service",
@@ -31,6 +33,7 @@ USUAL_HEARTBEAT_S = 60
 
 _RANK = {state: rank for rank, state in enumerate(STATES)}
 _CLOCK_LEAD_MAX_S = 2
+_DAY_S = 86_400
 
 
 @dataclass(slots=True)
@@ -48,6 +51,7 @@ class Siren:
     is_gone: bool = False  # The broker has forgotten it.
     records: dict[str, Record] = field(default_factory=dict)
     twins: Twins = field(default_factory=Twins)
+    had_noise: bool = False  # The last order in its status was noise, and so is in no record.
 
     @property
     def name(self) -> str:
@@ -94,6 +98,10 @@ class Siren:
         return self._with_links(None, "unproven")
 
     @property
+    def needs_test(self) -> bool:
+        return proof.is_lacking(self.values, self.records)
+
+    @property
     def state(self) -> str:
         return self.state_at(time.time())
 
@@ -110,6 +118,21 @@ class Siren:
     def is_heard(self, now: float) -> bool:
         """Whether nothing says that its last status is out of date."""
         return self.online is not False and self.silent_s(now) < self.silence_max_s
+
+    def of_last_day(self, key: str, now: float) -> Record | None:
+        """That record, unless it is known to be over 24 hours old."""
+        if not (record := self.records.get(key)):
+            return None
+        age_s = (self.values.get(key) or {}).get("age_s")
+        if record.at is not None and record.at <= now + _CLOCK_LEAD_MAX_S:
+            age_s = now - record.at
+        elif age_s is None:  # It is from before the last start.
+            age_s = self.values.get("uptime_s", 0)
+        return record if age_s < _DAY_S else None
+
+    def has_void_pulse(self, now: float) -> bool:
+        order = self.of_last_day("last_order", now)
+        return order is not None and order.result in orders.VOID and order.name != "unused"
 
     def state_at(self, now: float) -> str:
         values = self.values
@@ -133,7 +156,11 @@ class Siren:
             return "alarm"
         if values["mode"] != "service":
             return "not-in-service"
-        return "unknown" if self.age_s(now) is None else "ok"
+        if self.age_s(now) is None:
+            return "unknown"
+        if self.needs_test:
+            return "needs-test"
+        return "void-pulse" if self.has_void_pulse(now) else "ok"
 
     def as_json(self, now: float | None = None) -> dict[str, Any]:
         now = now or time.time()
@@ -156,11 +183,21 @@ class Siren:
             self.heard_at, self.is_timed = now, True
             if values:
                 self.twins.take(Moment(values["boot"] or 0, values["uptime_s"], now))
-        for key in RECORDS:
-            if told := values.get(key):
-                if not (earlier.get(key) and records.is_same(key, earlier, values)):
-                    self.records[key] = Record(told["name"], told["source"] or "", "")
-                self.records[key].follow(key, told, self.heard_at, self.is_timed)
+        for key in filter(values.get, RECORDS):
+            self._take_record(key, earlier)
+
+    def _take_record(self, key: str, earlier: dict[str, Any]) -> None:
+        told = self.values[key]
+        is_new = not (earlier.get(key) and records.is_same(key, earlier, self.values))
+        if key == "last_order":
+            # A restart costs the siren the width that told noise from an order.
+            was_noise = not is_new and (self.had_noise or orders.last_was_noise(earlier))
+            self.had_noise = was_noise or orders.last_was_noise(self.values)
+            if self.had_noise:
+                return
+        if is_new or key not in self.records:
+            self.records[key] = Record(told["name"], told["source"] or "", "")
+        self.records[key].follow(key, told, self.heard_at, self.is_timed)
 
     def _is_old_news(self, status: dict[str, Any] | str | None) -> bool:
         """A broker sends its retained status again, and after a crash perhaps an older one."""

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from rich.cells import cell_len
 from rich.text import Text
 
-from sirenctl.fleet import times, wording
+from sirenctl.fleet import last_day, times, wording
 from sirenctl.fleet.sirens import Siren
 
 _HEADINGS = (
-    *("Site", "State", "Mode", "Alarm", "Water", "Battery", "Uptime"),
+    *("Site", "State", last_day.HEADING, "Mode", "Alarm", "Water", "Battery", "Uptime"),
     *("Age", "Last alarm", "Last test", "Faults"),
 )
-_FIRST_TO_GO = ("Uptime", "Water", "Battery", "Mode", "Last test", "Alarm")
+_FIRST_TO_GO = ("Uptime", "Water", "Battery", "Mode", "Last test", "Alarm", "Last alarm")
 _STYLES = {
     "offline": "bold red",
     "stale": "bold red",
@@ -21,6 +21,8 @@ _STYLES = {
     "duplicate": "red",
     "faulty": "red",
     "bad-data": "magenta",
+    "needs-test": "red",
+    "void-pulse": "red",
     "unknown": "yellow",
     "alarm": "bold cyan",
     "not-in-service": "yellow",
@@ -47,6 +49,8 @@ def lines(
         index: min(max(map(cell_len, column)), _COLUMN_MAX)
         for index, column in enumerate(zip(*rows, strict=True))
     }
+    if not last_day.totals(sirens, now):
+        del widths[_HEADINGS.index(last_day.HEADING)]
     for heading in _FIRST_TO_GO:
         if width and sum(widths.values()) + len(_GAP) * (len(widths) - 1) > width:
             del widths[_HEADINGS.index(heading)]
@@ -71,6 +75,7 @@ def _cells(siren: Siren, state: str, now: float, has_roster: bool) -> tuple[str,
     return (
         siren.name,
         state.replace("-", " "),
+        last_day.words(last_day.outcome(siren, now)),
         *present,
         wording.age(siren, now),
         wording.last(siren, "last_alarm", now),

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 from sirenctl.fleet import times
+from sirenctl.fleet.orders import CARRIED_OUT
 from sirenctl.fleet.sirens import Siren
-
-CARRIED_OUT = ("started", "done", "deferred")  # The outcomes of an order that need no remark.
 
 
 def age(siren: Siren, now: float) -> str:
@@ -66,10 +65,17 @@ def _remarks(siren: Siren, now: float, has_roster: bool) -> Iterator[str]:
         yield "its clock is ahead" if siren.values["time"] else "no clock to date its status"
     elif state == "stale" and siren.heard_at is not None and not siren.is_timed:
         yield "age by its own clock"
-    if horns := [name for name in siren.unproven if name.startswith("horn-")]:
+    cleared = siren.values.get("cleared") or []
+    if cleared:
+        yield f"{' and '.join(cleared)} cleared, and not tested since"
+    elif siren.needs_test and not (siren.faults or siren.pending):
+        yield "no test has passed since it failed"
+    if horns := [n for n in siren.unproven if n.startswith("horn-") and n not in cleared]:
         yield f"{' and '.join(horns)} unproven"
     order = siren.records.get("last_order")
     if order and order.result not in CARRIED_OUT:
         yield f"last order {order.name}: {order.result}, {when(siren, 'last_order', now)}"
+    if siren.had_noise and (noise := siren.values.get("last_order")):
+        yield f"noise on {noise['source']}"
     if has_roster and siren.labels is None:
         yield "not on the roster"

@@ -6,15 +6,10 @@ from typing import Any, NamedTuple
 
 from sirenctl.monitor import runs
 from sirenctl.monitor.database import Database, Event
+from sirenctl.service import narration
 
 LINES_MAX = 200
 
-_UNITS = {
-    "order": ("pulse of {:.2f} s", 1000),
-    "pulse": ("pulse of {:.2f} s", 1000),
-    "alarm": ("after {:.0f} s", 1000),
-    "horn": ("{:.0f} mA", 1),
-}
 _BAD = ("failed", "began", "reported", "not-resumed", "cut-short", "offline", "duplicate")
 _NOTED = {
     "online": "connected to the broker",
@@ -52,15 +47,8 @@ def _of_event(event: Event) -> list[Line]:
     if event.sequence is None:
         is_bad = event.kind == "bad-data" or event.outcome in _BAD
         return [Line(event.at, event.kind, _NOTED.get(event.outcome, event.outcome), is_bad)]
-    parts = [f"{event.subject} {event.outcome}"]
-    if event.source:
-        parts.append(f"{'in' if event.kind == 'horn' else 'from'} {event.source}")
-    if event.kind in _UNITS and event.value is not None and (event.value or event.kind == "horn"):
-        form, divisor = _UNITS[event.kind]
-        parts.append(form.format(event.value / divisor))
-    elif event.value:
-        is_voltage = (event.kind, event.subject) == ("fault", "battery")
-        parts.append(f"{event.value / 1000:.1f} V" if is_voltage else f"value {event.value}")
+    value = None if event.value is None else round(event.value)
+    parts = [narration.sentence(event._asdict() | {"value": value})]
     if event.is_provisional:
         parts.append("time uncertain")
     is_bad = event.kind == "pulse" or event.outcome.startswith((*_BAD, "refused"))
@@ -78,6 +66,7 @@ def _of_status(status: dict[str, Any]) -> str:
         parts.append("water alarm unlocked")
     parts += [f"fault {name}" for name in status["faults"]] or ["no fault reported"]
     parts += [f"{name} pending" for name in status.get("faults_pending", ())]
+    parts += [f"{name} cleared and not tested" for name in status.get("cleared", ())]
     for key in ("last_alarm", "last_test"):
         if key in status and status[key]["result"] != "running":
             parts.append(f"{key.replace('_', ' ')} {status[key]['result']}")

@@ -3,7 +3,7 @@
 import json
 from typing import Any, NamedTuple
 
-from sirenctl.fleet import payloads
+from sirenctl.fleet import orders, payloads
 from sirenctl.fleet.census import split_topic
 from sirenctl.fleet.payloads import RECORDS, BadData
 from sirenctl.fleet.records import Record
@@ -190,6 +190,8 @@ class Ledger:
             self._archive.tracks[siren.site_id].has_second_horn = event.subject == "horn-2"
             self._to_save.add(siren.site_id)
         if siren.keeps_records:
+            return
+        if event.kind == "pulse" and orders.is_noise(event.outcome, event.value):
             return
         if event.kind in ("order", "pulse"):
             order = Record(event.subject, event.source, event.outcome, event.at, is_derived=True)

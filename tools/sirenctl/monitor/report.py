@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from sirenctl.fleet import export, times
+from sirenctl.fleet.orders import CARRIED_OUT, is_noise
 from sirenctl.fleet.records import Record
 from sirenctl.fleet.sirens import Siren
-from sirenctl.fleet.wording import CARRIED_OUT
 from sirenctl.monitor import runs
 from sirenctl.monitor.archive import Archive
 from sirenctl.monitor.database import Event
@@ -139,12 +139,10 @@ class _Judge:
             row.details.append(f"Its last alarm, of unknown date, was {alarm.result}")
 
     def _last_order(self, siren: Siren, events: list[Event]) -> Record | None:
-        """The last for an audible alarm, or the last void pulse for one."""
-        orders = [
-            Record(event.subject, event.source, event.outcome, event.at)
-            for event in events
-            if event.kind in ("order", "pulse") and event.scope
-        ]
+        """The last for an audible alarm, or the last void pulse for one. Noise hides neither."""
+        pulses = [event for event in events if event.kind in ("order", "pulse") and event.scope]
+        pulses = [event for event in pulses if not is_noise(event.outcome, event.value)] or pulses
+        orders = [Record(event.subject, event.source, event.outcome, event.at) for event in pulses]
         told = siren.records.get("last_order")
         if told and runs.scope_of("order", told.name, "") and told.result not in CARRIED_OUT:
             orders += [told] if self._period.touches(told.at, told.at) else []

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from sirenctl.fleet import orders
 from sirenctl.fleet.records import Record
 from sirenctl.fleet.sirens import Siren
 from sirenctl.monitor.database import Event
@@ -11,7 +12,6 @@ SIGHTING = "status"  # The kind of event that the monitor notes when a status na
 
 _TESTS = ("silent", "reception-test")
 _SPEECH = ("aux", "message-")
-_AUDIBLE_ORDERS = ("general", "water", "alert", "end", "test")
 _CUT_SHORT = ("not-resumed", "cut-short")
 _ROUNDING_S = 3
 _RESETS_S = 30  # Three resets in one alarm move its start by less.
@@ -20,7 +20,7 @@ _SIGNAL_MAX_S = 400
 
 def scope_of(kind: str, subject: str, source: str) -> str | None:
     if kind in ("order", "pulse"):
-        return "alarm" if subject in _AUDIBLE_ORDERS else None
+        return "alarm" if subject in orders.AUDIBLE else None
     name = source if kind == "horn" else subject
     if kind not in ("alarm", "horn", SIGHTING) or not name or name.startswith(_SPEECH):
         return None

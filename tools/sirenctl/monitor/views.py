@@ -11,7 +11,8 @@ from typing import Any, NamedTuple, TypeVar
 
 from sirenctl import pages
 from sirenctl.errors import InputError, quote
-from sirenctl.fleet import export, times, wording
+from sirenctl.firmware import texts
+from sirenctl.fleet import export, last_day, times, wording
 from sirenctl.fleet.sirens import STATES, Siren, ranked
 from sirenctl.monitor import history, metrics, report, selection
 from sirenctl.monitor import period as periods
@@ -27,6 +28,7 @@ _TONES = {
     **dict.fromkeys(("alarm", "running"), "neutral"),
     **dict.fromkeys(("offline", "stale", "missing", "duplicate", "faulty"), "fail"),
     **dict.fromkeys(("failed", "cut-short", "no-report", "not-ordered"), "fail"),
+    **dict.fromkeys(("needs-test", "void-pulse", "refused"), "fail"),
 }
 
 Query = Mapping[str, str]
@@ -43,6 +45,7 @@ class Listed(NamedTuple):
     name: str
     labels: dict[str, str] | None
     state: str
+    last_day: str | None
     age: str
     doing: str
     last_alarm: str
@@ -69,13 +72,23 @@ class Views:
         chosen, state = selection.read(query, self._roster), query.get("state", "")
         if state and state not in STATES:
             raise InputError(f"There is no state {quote(state)}.")
+        if (day := query.get("last_day", "")) and day not in last_day.WORDS:
+            raise InputError(f"last_day cannot be {quote(day)}.")
         now = self._clock()
         sirens = ranked(self._select(chosen), now)
         counts = Counter(each for each, _ in sirens)
-        shown, paging = _page([s for each, s in sirens if state in ("", each)], query)
-        rows = [self._listed(siren, now) for siren in shown]
-        totals = {each: counts[each] for each in STATES if counts[each]}
-        return self._render("fleet", chosen, now, rows=rows, totals=totals, state=state, **paging)
+        wanted = [siren for each, siren in sirens if state in ("", each)]
+        shown, paging = _page(
+            [s for s in wanted if not day or last_day.outcome(s, now) == day], query
+        )
+        values = {
+            "rows": [self._listed(siren, now) for siren in shown],
+            "totals": {each: counts[each] for each in STATES if counts[each]},
+            "day_totals": last_day.totals((siren for _, siren in sirens), now),
+            "day_words": last_day.words,
+            "only": {"state": state, "last_day": day},
+        }
+        return self._render("fleet", chosen, now, **values, **paging)
 
     def overdue(self, query: Query) -> str:
         chosen, archive = selection.read(query, self._roster), self._archive
@@ -145,6 +158,7 @@ class Views:
             siren.name,
             siren.labels,
             siren.state_at(now),
+            last_day.outcome(siren, now),
             wording.age(siren, now),
             activity if siren.is_heard(now) or not activity else f"was: {activity}",
             wording.last(siren, "last_alarm", now),
@@ -161,7 +175,10 @@ class Views:
         heartbeat = f"{status['heartbeat_s']} s"
         if not status["heartbeat_s"]:
             heartbeat = f"not reported, taken as {siren.assumed_heartbeat_s} s"
+        output = status.get("output") or "audio"
+        faults = dict.fromkeys((*siren.faults, *siren.pending))
         facts = [
+            *((f"Fault {name}", texts.advice(name, "en", output)) for name in faults),
             ("Profile", status["profile"]),
             ("Key", status["mode"]),
             ("Alarm", status["alarm"] or "none"),
