@@ -195,6 +195,26 @@ def test_with_no_terminal_it_only_reads_and_keeps_earlier_files(tmp_path, profil
     assert (out / "earlier-1" / "settings.toml").read_text() == "mine"
 
 
+def test_he7_reading_fails_a_horn_that_was_only_cleared_and_gives_the_journals_currents(tmp_path):
+    out = tmp_path / "visit"
+    with live_siren(tmp_path, "set silent_alarm_s 10\nset language fr\n0 fault horn-2 on") as siren:
+        port = ("--port", siren.port)
+        siren.do("mode test", until="SQ14")
+        siren.do("press silent", until="SQ6")
+        wait_until(lambda: "horn-2" in sirenctl("clear", *port).stdout)
+        siren.do("mode service", until="SQ13")
+        result = sirenctl("visit", "--out", out, "--language", "en", *port, input="")
+        told = [sirenctl("journal", *port, *more).stdout for more in ((), ("--language", "en"))]
+    record = json.loads((out / "visit.json").read_text())
+    assert (result.returncode, record["result"], record["faults"]) == (1, "failed", {})
+    assert "Cleared, and not tested since: horn-2." in result.stdout
+    silent_ma = record["currents_ma"]["silent"]
+    assert silent_ma["horn-1"] > 150 > silent_ma["horn-2"] and record["suggested"] == {}
+    page = (out / "visit.html").read_text()
+    assert "from the journal" in page and f">{silent_ma['horn-1']} mA</td>" in page
+    assert "Avertisseur 1" in told[0] and "Horn 1 passed" in told[1]
+
+
 def test_the_journal_begins_after_the_last_visit_and_not_after_this_mornings():
     def events(uptime_s, *rows):
         stamp = {"boot": 1, "uptime_s": uptime_s, "utc_s": 1_800_000_000 + uptime_s}

@@ -1,14 +1,15 @@
 import json
+from contextlib import suppress
 from typing import Annotated
 
 import typer
 from rich.console import Console
 
-from sirenctl.connection.link import Link
+from sirenctl.connection.link import Link, Refused
 from sirenctl.connection.ports import find_port
 from sirenctl.errors import InputError
 from sirenctl.service import journal, narration
-from sirenctl.service.options import JsonOption, LanguageOption, PortOption
+from sirenctl.service.options import JsonOption, LanguageOption, PortOption, language_of
 
 
 def run(
@@ -31,6 +32,9 @@ def run(
         raise InputError("JSON and CSV have one form, in UTC. Leave out --local and --language.")
     with Link(find_port(port)) as link, Console(stderr=True).status("Reading the journal"):
         events = [journal.with_time(event) for event in link.journal(last or journal.ALL)]
+        if not (as_json or as_csv or language):
+            with suppress(Refused):  # A small heap may have no room for it during an alarm.
+                language = language_of(link.settings())
     if as_json:
         print(json.dumps(events))
     elif as_csv:

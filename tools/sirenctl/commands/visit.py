@@ -8,8 +8,7 @@ import typer
 from sirenctl.connection.link import Link
 from sirenctl.connection.ports import find_port
 from sirenctl.errors import InputError, quote
-from sirenctl.firmware import settings
-from sirenctl.service.options import LanguageOption, PortOption
+from sirenctl.service.options import LanguageOption, PortOption, language_of
 from sirenctl.visit import folder, steps, words
 from sirenctl.visit.person import Person
 from sirenctl.visit.record import Arrival, compile_record
@@ -38,7 +37,8 @@ def run(
 
     It gives no order and changes nothing: you act, and the siren's measurements decide each step.
 
-    Status 1: a step failed, a fault remains, the key is not at In service, or you broke off.
+    Status 1: a step failed, a fault remains or was only cleared, the key is not at In service, or
+    you broke off.
     """
     moment = _moment(since) if since else None
     trouble: BaseException | None = None
@@ -46,8 +46,7 @@ def run(
         folder.prepare(out)
         watch = Watch(link)
         arrival, plan = Arrival.of(watch), steps.plan(watch, not without_post)
-        spoken = watch.settings.get("language")
-        language = language or (str(spoken) if spoken in settings.LANGUAGES else "en")
+        language = language or language_of(watch.settings)
         try:
             if plan and not read_only and sys.stdin and sys.stdin.isatty():
                 Walk(watch, plan, Person(), language).run()

@@ -60,6 +60,10 @@ def remarks(record: dict[str, Any]) -> list[str]:
             lines.append(say[result].format(number, len(record["steps"])))
     if record["faults"]:
         lines.append(say["faults"].format(", ".join(map(printable, record["faults"]))))
+    if record["cleared"]:
+        lines.append(say["cleared"].format(", ".join(map(printable, record["cleared"]))))
+    elif record["needs_test"] and not record["faults"]:
+        lines.append(say["needs-test"])
     if record["unproven"]:
         names = ", ".join(narration.name(name, language) for name in record["unproven"])
         lines.append(say["unproven"].format(names))

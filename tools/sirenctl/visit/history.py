@@ -1,5 +1,6 @@
 """What the journal says of the time before this visit."""
 
+from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
@@ -39,9 +40,18 @@ def since_time(events: list[Event], moment: datetime) -> int:
 
 def last_alarm(events: list[Event]) -> list[Event]:
     """Each channel's result in the last audible alarm."""
+    return _last_results(events, lambda signal: signal not in CHECKS)
+
+
+def last_test(events: list[Event], name: str) -> list[Event]:
+    """Each channel's result in the last silent alarm, or in the last 1 % test."""
+    return _last_results(events, lambda signal: signal == name)
+
+
+def _last_results(events: list[Event], is_wanted: Callable[[str], bool]) -> list[Event]:
     found: dict[str, Event] = {}
     for event in reversed(events):
-        if event["kind"] == "horn" and event["source"] not in CHECKS:
+        if event["kind"] == "horn" and is_wanted(event["source"]):
             found.setdefault(event["subject"], event)
         elif found:
             break

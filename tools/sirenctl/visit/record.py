@@ -1,9 +1,11 @@
 """What a visit found, as the content of visit.json."""
 
+import time
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import Any
 
+from sirenctl.fleet import proof, records
 from sirenctl.service import clock
 from sirenctl.visit import history, thresholds
 from sirenctl.visit.steps import FAILED, PASSED, Step
@@ -55,6 +57,8 @@ def compile_record(
             for name in watch.channels()
             if watch.has_cabinet() and health.get(name, {}).get("state") in (None, "unproven")
         ],
+        "cleared": status.get("cleared") or [],
+        "needs_test": proof.is_lacking(status, records.of_status(status, time.time())),
         "refused_orders": watch.refused_orders(),
         "steps": [{"name": step.name} | asdict(step) for step in steps],
         "battery": {
@@ -81,7 +85,7 @@ def _faults(status: dict[str, Any]) -> dict[str, str]:
 
 def _horns(watch: Watch, steps: list[Step]) -> dict[str, Any]:
     if not (watch.has_cabinet() and watch.has_amplifiers()):
-        return {"currents_ma": {}, "last_alarm_time": None, "suggested": {}}
+        return {"currents_ma": {}, "last_alarm_time": None, "from_journal": {}, "suggested": {}}
     tests = [step for step in steps if step.kind == "test"]
     alarm, rest_ma = history.last_alarm(watch.events), watch.per_channel("horn_rest_ma")
     measured = {step.subject: step.measured.get("horn_ma", {}) for step in tests}
@@ -92,14 +96,18 @@ def _horns(watch: Watch, steps: list[Step]) -> dict[str, Any]:
         watch.settings,
     )
     measured = {"rest": rest_ma} | measured
-    measured["full"] = {event["subject"]: event["value"] for event in alarm}
-    faulty = set(watch.channels()) & set(_faults(watch.status))
+    untested = (step.subject for step in tests if not measured[step.subject])
+    earlier = {name: history.last_test(watch.events, name) for name in untested} | {"full": alarm}
+    for level, events in earlier.items():
+        measured[level] = {event["subject"]: event["value"] for event in events}
+    faulty = set(watch.channels()) & {*_faults(watch.status), *(watch.status.get("cleared") or ())}
     return {
         "currents_ma": {
             level: {name: currents.get(name) for name in watch.channels()}
             for level, currents in measured.items()
         },
         "last_alarm_time": alarm[0]["time"] if alarm else None,
+        "from_journal": {level: events for level, events in earlier.items() if events},
         "suggested": {} if faulty else suggested,  # They would make the fault look normal.
     }
 
@@ -107,7 +115,7 @@ def _horns(watch: Watch, steps: list[Step]) -> dict[str, Any]:
 def _result(record: dict[str, Any]) -> str:
     results = {step["result"] for step in record["steps"]}
     is_left_out = record["connected_at_end"] and record["in_service"] is False
-    if FAILED in results or record["faults"] or is_left_out:
+    if FAILED in results or record["faults"] or record["needs_test"] or is_left_out:
         return FAILED
     is_whole = results == {PASSED} and record["in_service"] and not record["unproven"]
     return PASSED if is_whole else "incomplete"
