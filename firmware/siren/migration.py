@@ -2,6 +2,7 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from siren.saved import Saved
@@ -27,17 +28,23 @@ def _links(faults: int) -> dict[str, int]:
     return {"faulty_low": slots & 0x3FFFFF, "faulty_high": slots >> 22, "shown": shown}
 
 
-def read_retained_1(record: bytearray, saved: Saved) -> bool:
+def read_retained_1(
+    record: bytearray,
+    saved: Saved,
+    numberings: tuple[tuple[Any, ...], ...],
+    checksum: Callable[[bytearray, int], int],
+) -> bool:
+    """Version 1 numbered restarts, alarms and modes as retained.py does, and had its checksum."""
     from siren.health.findings import AUDIO
-    from siren.retained import ALARMS, MODES, RESTARTS, checksum
 
-    known = record[2] < len(RESTARTS) and record[3] < len(ALARMS) and record[4] < len(MODES)
+    restarts, alarms, modes = numberings[:3]
+    known = record[2] < len(restarts) and record[3] < len(alarms) and record[4] < len(modes)
     if not known or checksum(record, 13) != int.from_bytes(record[13:16], "little"):
         return False
     saved.restart, saved.alarm, saved.mode = (
-        RESTARTS[record[2]],
-        ALARMS[record[3]],
-        MODES[record[4]],
+        restarts[record[2]],
+        alarms[record[3]],
+        modes[record[4]],
     )
     for bit, name in enumerate(("lock_ordered", "unlocked", "lock_pending", "repeat_owed")):
         setattr(saved, name, bool(record[5] >> bit & 1))

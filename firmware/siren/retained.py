@@ -58,7 +58,7 @@ class Retained(Saved):
         if record[0] == _MAGIC and record[1] == 1:
             from siren.migration import read_retained_1
 
-            self.valid = read_retained_1(record, self)
+            self.valid = read_retained_1(record, self, _CHOICES, checksum)
         elif record[0] == _MAGIC and record[1] == _VERSION:
             found = int.from_bytes(record[_CHECKED_BYTES:], "little")
             self.valid = found == checksum(record, _CHECKED_BYTES) and self._unpack()

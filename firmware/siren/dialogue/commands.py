@@ -7,12 +7,12 @@ from micropython import const
 from siren.control.profiles import SERVICE
 from siren.dialogue import READING, Refusal
 from siren.dialogue.replies import Wording
-from siren.service.console import Loader
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
+    from siren.service.console import Loader
     from siren.service.station import Station
 
 _CHANGES = ("clock", "clear", "restart", "maintenance")
@@ -22,10 +22,10 @@ _CONFIGURING = const("service.settings dialogue.configure")
 
 
 class Commands:
-    def __init__(self, station: Station, interrupted: Callable[[], bool]) -> None:
+    def __init__(self, station: Station, interrupted: Callable[[], bool], loader: Loader) -> None:
         self.station = station
         self.interrupted = interrupted
-        self.loader = Loader(station.player)
+        self.loader = loader
         self.staged = bytearray()  # Settings on their way in.
         self.sequel: Iterator[str] | None = None  # What a command leaves for after its reply.
         wording = Wording(self.loader, station.store.settings)

@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from siren.service.console import Console
+    from siren.service.console import Console, Loader
 
 _PASTE_WINDOW = const(64)  # Two are in flight, and an ESP32 can hold 260 bytes.
 
@@ -31,11 +31,11 @@ _RAW_BANNER = const(b"raw REPL; CTRL-B to exit\r\n>")
 
 
 class Terminal:
-    def __init__(self, console: Console) -> None:
+    def __init__(self, console: Console, loader: Loader) -> None:
         self._console = console
         self._write = console.port.write
         self._editor = Editor(self._write)
-        self._commands = Commands(console.station, console.port.interrupted)
+        self._commands = Commands(console.station, console.port.interrupted, loader)
         self._mode = _TYPED
         self._pasted = 0
 

@@ -11,7 +11,7 @@ import micropython  # noqa: E402
 
 import machine  # noqa: E402
 import siren_board  # noqa: E402
-from sim import audio_devices, chip, clock, gpio, i2c, recorder, registers, world  # noqa: E402
+from sim import chip, clock, gpio, i2c, recorder, registers, world  # noqa: E402
 from siren.control.profiles import PROFILES  # noqa: E402
 from siren.control.readings import Readings  # noqa: E402
 from siren.drivers import system  # noqa: E402
@@ -59,7 +59,7 @@ class Steps:
             return [reset.args[0], clock.now_us() // 1000]
 
     def amplitude(level):
-        audio_devices.amplitude = lambda: level
+        world.connect_amplifier(lambda: level)
 
     def scan(count=1, sounding=False, period_ms=50):
         for _ in range(count):

@@ -35,6 +35,9 @@ def amplitude() -> float:
     return horn.recent_peak() / 32768
 
 
+world.connect_amplifier(amplitude)
+
+
 def is_stalled() -> bool:
     return "audio-stalled" in world.state["faults"]
 

@@ -3,8 +3,6 @@
 Change it only through these functions.
 """
 
-import sys
-
 from sim import clock, recorder
 
 TYPE_CHECKING = False
@@ -98,11 +96,18 @@ state: dict[str, Any] = {
 revision = 0  # Counts the changes, so that a part can keep what it has worked out.
 bus_is_disturbed = False  # By a fault of the I2C bus, or a part that is absent from it.
 watchers: list[Callable[[], None]] = []  # Called after each change.
+_sound_source: Callable[[], float] | None = None
 
 
 def restore(saved: dict[str, Any]) -> None:
     state.update(saved)
     _changed()
+
+
+def connect_amplifier(source: Callable[[], float]) -> None:
+    """`source` gives the amplitude that the controller puts out now, from 0 to 1."""
+    global _sound_source
+    _sound_source = source
 
 
 def set_contact(name: str, closed: bool) -> None:
@@ -219,8 +224,7 @@ def _motor_runs() -> bool:
 
 def _amplitude() -> float:
     """What the amplifier passes on, from 0 to 1."""
-    devices = sys.modules.get("sim.audio_devices")  # Which itself reads the faults here.
-    amplitude: float = devices.amplitude() if devices else 0
+    amplitude = _sound_source() if _sound_source else 0
     signal_us = state["signal_us"]
     return 0 if signal_us and clock.now_us() < signal_us[0] + state["wake_us"] else amplitude
 

@@ -113,7 +113,7 @@ class Console:
         )
         from siren.dialogue.terminal import Terminal
 
-        self._terminal = Terminal(self)
+        self._terminal = Terminal(self, Loader(self.station.player))  # For its commands.
         yield from self._terminal.take(byte) or ()
 
     def _close(self) -> None:
