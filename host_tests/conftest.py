@@ -2,6 +2,8 @@ import signal
 
 import pytest
 
+from support import brokers
+
 # A shell's background job ignores Ctrl-C, and so would the programs that tests send it to.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
@@ -13,3 +15,10 @@ def pytest_addoption(parser):
 @pytest.fixture(scope="session")
 def full(request):
     return request.config.getoption("--full")
+
+
+@pytest.fixture
+def mosquitto():
+    if not brokers.MOSQUITTO:
+        pytest.skip("Mosquitto is not installed")
+    return brokers.mosquitto

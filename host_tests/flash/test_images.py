@@ -8,7 +8,8 @@ from esptool.bin_image import ESP32FirmwareImage, ESP32S3FirmwareImage, ImageSeg
 
 from sirenctl import images, resources
 from sirenctl.errors import InputError
-from support.flashing import DEVICE, files_in
+from sirenctl.images.filesystem import files_in
+from support.flashing import DEVICE
 from support.run import micropython, sirenctl
 
 FILES = {"main.py": b"start()", "siren/a/b.mpy": bytes(range(256)) * 40, "siren/c.mpy": b"M" * 300}

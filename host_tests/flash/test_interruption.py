@@ -3,14 +3,25 @@
 The host's real update code drives the real installer, on MicroPython's own littlefs.
 """
 
-from itertools import count, cycle
+from itertools import count
 
 import pytest
 
 from sirenctl.building import build
 from sirenctl.errors import InputError
 from sirenctl.flashing import update
-from support.cut_board import TEARS, THOROUGH, cut_board, digests, firmware, flash, is_cut, whole
+from support.cut_board import (
+    TEARS,
+    THOROUGH,
+    cut_board,
+    cuts_in_an_update,
+    digests,
+    double_cuts_in_a_start,
+    firmware,
+    flash,
+    is_cut,
+    whole,
+)
 
 on_a_pico = pytest.mark.parametrize("board", ["rp2040"], indirect=True)
 
@@ -25,19 +36,9 @@ def board(request):
         yield board
 
 
-def power_cuts(board, snapshot, files, tears):
-    """Cuts an update in each of its writes in turn, and yields with the board still dark."""
-    for operation, tear in zip(count(), tears):
-        board.begin(snapshot)
-        board.call("cut", operation, tear)
-        if not is_cut(flash, board, files):
-            return
-        yield f"write {operation}, tear {tear}"
-
-
 def outcomes(board, snapshot, old, new, tears, flashes_again=True):
     found = []
-    for place in power_cuts(board, snapshot, new, tears):
+    for place in cuts_in_an_update(board, snapshot, lambda: flash(board, new), tears):
         board.call("power_on")
         state = board.state()
         assert state in (whole(old), whole(new)), place
@@ -50,28 +51,23 @@ def outcomes(board, snapshot, old, new, tears, flashes_again=True):
 
 @pytest.mark.parametrize("first_tear", range(len(TEARS)) if THOROUGH else [1])
 def test_a_power_cut_in_any_write_leaves_the_old_or_the_new_firmware(board, first_tear):
-    found = outcomes(board, "old", OLD, NEW, cycle(TEARS[first_tear:] + TEARS[:first_tear]))
+    found = outcomes(board, "old", OLD, NEW, TEARS[first_tear:] + TEARS[:first_tear])
     assert found == sorted(found, reverse=True), "there is one instant of commitment"
     assert found.count("old") > 15 and found.count("new") > 15
 
 
 @on_a_pico
 def test_a_power_cut_in_a_first_flash_leaves_nothing_or_the_whole_firmware(board):
-    assert set(outcomes(board, "blank", {}, NEW, cycle(TEARS), THOROUGH)) == {"old", "new"}
+    assert set(outcomes(board, "blank", {}, NEW, TEARS, THOROUGH)) == {"old", "new"}
 
 
 def test_a_second_cut_while_start_up_finishes_the_update_does_no_harm(board):
     update.stage(board, NEW, update.prepare(board), lambda *_: None)
     board.run("os.rename('incoming/installer.new', 'main.py')")
     board.call("save", "committed")
-    for operation, tear in zip(count(), cycle(TEARS)):
-        board.call("restore", "committed")
-        if not is_cut(board.call, "power_on", operation, tear):
-            break
-        is_cut(board.call, "power_on", operation % 4, tear)
-        board.call("power_on")
+    for operation in double_cuts_in_a_start(board, "committed", 4):
         assert board.state() == whole(NEW), operation
-    assert operation > 15
+    assert operation >= 15
 
 
 @on_a_pico
@@ -96,7 +92,7 @@ def test_a_cable_pulled_after_any_command_leaves_a_board_that_starts_or_flashes(
 def test_the_check_catches_an_update_that_moves_files_before_it_commits(board, monkeypatch):
     monkeypatch.setattr(update, "commit", lambda board, _: board.run("install()"))
     with pytest.raises(AssertionError, match="write"):
-        outcomes(board, "old", OLD, NEW, cycle(TEARS), flashes_again=False)
+        outcomes(board, "old", OLD, NEW, TEARS, flashes_again=False)
 
 
 def test_whenever_the_room_check_passes_the_update_fits(board):
@@ -125,11 +121,8 @@ def test_a_cut_while_old_files_make_way_for_the_update_leaves_either_firmware(bo
     assert "siren/m0.mpy" not in board.state(), "this much room was to be too little"
     filler = {"data/filler": board.state()["data/filler"]}
     ends = []
-    for operation, tear in zip(count(0, 1 if THOROUGH else 5), cycle(TEARS[1:])):
-        board.begin("tight")
-        board.call("cut", operation, tear)
-        if not is_cut(flash, board, new):
-            break
+    every = 1 if THOROUGH else 5
+    for _ in cuts_in_an_update(board, "tight", lambda: flash(board, new), TEARS[1:], every):
         board.call("power_on")
         ends.append([whole(old) | filler, whole(new) | filler].index(board.state()))
     assert ends == sorted(ends) and min(ends.count(0), ends.count(1)) > 8
@@ -151,4 +144,4 @@ def test_a_power_cut_in_any_write_of_the_real_firmware(board):
     new = build.compile_firmware("pico").files
     flash(board, old)
     board.call("save", "real")
-    assert set(outcomes(board, "real", old, new, cycle(TEARS), False)) == {"old", "new"}
+    assert set(outcomes(board, "real", old, new, TEARS, False)) == {"old", "new"}

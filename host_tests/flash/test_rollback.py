@@ -11,7 +11,17 @@ import pytest
 from sirenctl.building import build, firmware_json
 from sirenctl.errors import InputError
 from sirenctl.flashing import fallback, update
-from support.cut_board import TEARS, THOROUGH, cut_board, digests, firmware, is_cut, whole
+from support.cut_board import (
+    TEARS,
+    THOROUGH,
+    cut_board,
+    cuts_in_an_update,
+    digests,
+    double_cuts_in_a_start,
+    firmware,
+    is_cut,
+    whole,
+)
 from support.cut_board import flash as flash_without_trial
 
 ROLLED_BACK = [["update", "2", "rolled-back"]]
@@ -75,27 +85,18 @@ def test_three_failed_starts_bring_the_old_firmware_back_and_its_journal_says_so
 @pytest.mark.parametrize("new", ["good", "bad"])
 def test_a_power_cut_in_any_write_of_an_update_its_trial_and_its_rollback(board, builds, new):
     old, ends = whole(builds["old"].files), []
-    for operation, tear in zip(count(), cycle(TEARS)):
-        board.begin("old")
-        board.call("cut", operation, tear)
-        if not is_cut(flash, board, builds[new]):
-            break
+    for place in cuts_in_an_update(board, "old", lambda: flash(board, builds[new])):
         tried = board.call("power_on")
         ends.append(bool(tried))
-        assert state(board) == (whole(builds[new].files) if "kept" in tried else old), operation
+        assert state(board) == (whole(builds[new].files) if "kept" in tried else old), place
     assert ends == sorted(ends) and len(set(ends)) == 2, "there is one instant of commitment"
 
     board.call("cut", 10**9, "none")
     board.call("save", "on trial")
-    for operation, tear in zip(count(), cycle(TEARS)):
-        board.call("restore", "on trial")
-        if not is_cut(board.call, "power_on", operation, tear):
-            break
-        is_cut(board.call, "power_on", operation % 5, tear)
-        board.call("power_on")
+    for operation in double_cuts_in_a_start(board, "on trial", 5):
         assert state(board) == (whole(builds[new].files) if new == "good" else old), operation
         assert board.call("journal") == ([] if new == "good" else ROLLED_BACK), operation
-    assert operation > (5 if new == "good" else 30)
+    assert operation >= (5 if new == "good" else 30)
 
 
 @on_a_pico

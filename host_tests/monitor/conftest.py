@@ -1,6 +1,5 @@
 import pytest
 
-from support import brokers
 from support.desk import Desk
 
 
@@ -14,10 +13,3 @@ def desk(tmp_path):
 @pytest.fixture(params=[False, True], ids=["current", "released"])
 def is_released(request):
     return request.param
-
-
-@pytest.fixture
-def mosquitto():
-    if not brokers.MOSQUITTO:
-        pytest.skip("Mosquitto is not installed")
-    return brokers.mosquitto

@@ -1,7 +1,6 @@
 """The meter, the speaker and the verdicts, without a screen."""
 
 import sys
-import time
 
 import numpy as np
 import pytest
@@ -13,20 +12,13 @@ from sirenctl.panel.events import ENTRIES_MAX, Events
 from sirenctl.panel.meter import Meter
 from sirenctl.panel.session import CONSOLE_MAX_BYTES, Session
 from sirenctl.panel.speaker import Speaker
+from support.run import wait_until
 
 
 def sawtooth(pitch_hz, count=4800):
     turns = pitch_hz * np.arange(count) / 48_000
     wave = sum(np.sin(2 * np.pi * k * turns) / k for k in range(1, 24_000 // pitch_hz + 1))
     return (wave * 15_000).astype("<i2").tobytes()
-
-
-def wait_for(condition):
-    for _ in range(6000):
-        if condition():
-            return
-        time.sleep(0.02)
-    raise AssertionError("never happened")
 
 
 @pytest.mark.parametrize("pitch_hz", [76, 200, 251, 380, 399, 19_000])
@@ -46,7 +38,7 @@ def test_speaker_skips_missing_players_and_plays_24_db_down_then_muted(tmp_path)
     speaker.play(50, loud)
     speaker.muted = True
     speaker.play(150, loud)
-    wait_for(lambda: heard.exists() and heard.stat().st_size == 500)
+    wait_until(lambda: heard.exists() and heard.stat().st_size == 500)
     speaker.close()
     assert np.fromfile(heard, "<i2").tolist() == [0] * 50 + [2019] * 100 + [0] * 100
 
@@ -56,7 +48,7 @@ def test_player_that_finds_no_device_is_given_up_but_none_starts_while_muted():
     speaker.keep_up(0)
     assert speaker._player is None and not speaker.absent
     speaker.muted = False
-    wait_for(lambda: speaker.keep_up(1_000_000) or speaker.absent)
+    wait_until(lambda: speaker.keep_up(1_000_000) or speaker.absent)
 
 
 def test_player_that_never_reads_does_not_hold_up_the_bench():

@@ -1,15 +1,14 @@
 """Plays a scenario on the bench for a test, without the report."""
 
 import wave
-from pathlib import Path
 from textwrap import dedent
 
 import numpy as np
-from littlefs import LittleFS, UserContext
 
 from sirenctl.bench import folder, results, scenario
 from sirenctl.bench.runner import Bench, Options
 from sirenctl.bench.wav_writer import SAMPLE_RATE_HZ
+from sirenctl.images.filesystem import files_in
 
 
 def run(text, tmp_path, *, audio=False, hook=None, check=True, listener=None, **options):
@@ -68,11 +67,4 @@ class Outcome:
 
     def files(self):
         """What is on the flash at the end: content by path, as in "data/name"."""
-        image = bytearray(self.run.flash_path.read_bytes())
-        drive = LittleFS(UserContext(buffer=image), block_size=4096, block_count=len(image) // 4096)
-        paths = [Path(root, name) for root, _, names in drive.walk("/") for name in names]
-        found = {}
-        for path in paths:
-            with drive.open(str(path), "rb") as file:
-                found[str(path).lstrip("/")] = file.read()
-        return found
+        return files_in(self.run.flash_path.read_bytes())

@@ -6,6 +6,7 @@ import os
 import random
 import subprocess
 from contextlib import contextmanager
+from itertools import count, cycle
 
 from sirenctl.building import firmware_json
 from sirenctl.flashing import update
@@ -83,6 +84,30 @@ def is_cut(action, *arguments):
     except Cut:
         return True
     return False
+
+
+def cuts_in_an_update(board, snapshot, update_board, tears=TEARS, every=1):
+    """Cuts `update_board` in each of its writes in turn, and yields with the board still dark."""
+    for operation, tear in zip(count(0, every), cycle(tears)):
+        board.begin(snapshot)
+        board.call("cut", operation, tear)
+        if not is_cut(update_board):
+            return
+        yield f"write {operation}, tear {tear}"
+
+
+def double_cuts_in_a_start(board, snapshot, early_writes):
+    """Cuts a start in each of its writes, and the next start in one of its `early_writes`.
+
+    Yields the number of the first cut's write, after a third start that was left in peace.
+    """
+    for operation, tear in zip(count(), cycle(TEARS)):
+        board.call("restore", snapshot)
+        if not is_cut(board.call, "power_on", operation, tear):
+            return
+        is_cut(board.call, "power_on", operation % early_writes, tear)
+        board.call("power_on")
+        yield operation
 
 
 @contextmanager

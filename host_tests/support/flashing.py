@@ -11,10 +11,9 @@ import tty
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from littlefs import LittleFS, UserContext
-
 from sirenctl import images, resources
 from sirenctl.firmware import interpreter
+from sirenctl.images.filesystem import files_in
 
 DEVICE = Path(__file__).parents[1] / "flash" / "device"
 _PICO = {
@@ -83,20 +82,6 @@ def _relay(process, line):
                     os.write(line, data)
             else:
                 return
-
-
-def files_in(image):
-    context = UserContext(len(image))
-    context.buffer[:] = image
-    filesystem = LittleFS(context, mount=False, block_size=4096, block_count=len(image) // 4096)
-    filesystem.mount()
-    found = {}
-    for folder, _, names in filesystem.walk("/"):
-        for name in names:
-            path = f"{folder}/{name}".lstrip("/")
-            with filesystem.open(path, "rb") as file:
-                found[path] = file.read()
-    return found
 
 
 class SerialBoard:

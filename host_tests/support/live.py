@@ -3,12 +3,11 @@
 import subprocess
 import sys
 import threading
-import time
 from contextlib import contextmanager
 
 from sirenctl.bench import scenario
 from sirenctl.bench.runner import Bench, Options
-from support.run import TIMEOUT_S
+from support.run import TIMEOUT_S, wait_until
 
 
 class LiveSiren:
@@ -27,13 +26,6 @@ class LiveSiren:
     def do(self, action, until, closed=True):
         self.bench.do(action)
         self.wait_for(until, closed)
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + TIMEOUT_S / 5
-    while not condition():
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.02)
 
 
 @contextmanager

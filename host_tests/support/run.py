@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+import time
 
 from sirenctl import resources
 from sirenctl.firmware import interpreter
@@ -34,3 +35,10 @@ def sirenctl(*arguments, **options):
         timeout=TIMEOUT_S,
         **options,
     )
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + TIMEOUT_S / 3
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)

@@ -4,13 +4,6 @@ from support import brokers
 from support.broker_certificates import Certificates
 
 
-@pytest.fixture
-def mosquitto():
-    if not brokers.MOSQUITTO:
-        pytest.skip("Mosquitto is not installed")
-    return brokers.mosquitto
-
-
 @pytest.fixture(params=["amqtt", "mosquitto"])
 def real_broker(request):
     return brokers.amqtt if request.param == "amqtt" else request.getfixturevalue("mosquitto")

@@ -1,5 +1,6 @@
 """Where the firmware and its companions are, in a checkout and in an installed package."""
 
+import os
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -9,6 +10,11 @@ BOARDS = ROOT / "boards"
 EXAMPLES = ROOT / "examples"
 FIRMWARE = ROOT / "firmware"
 SIMULATOR = ROOT / "tools" / "simulator"
+
+
+def cache() -> Path:
+    """The folder for what sirenctl fetches once."""
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").absolute() / "sirenctl"
 
 
 def or_example(path: Path) -> Path:

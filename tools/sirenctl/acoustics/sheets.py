@@ -1,10 +1,7 @@
 """Reads CSV files and xlsx workbooks as grids of text, each cell with its line number."""
 
 import csv
-import io
 import re
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -12,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sirenctl.acoustics import notation
-from sirenctl.errors import InputError, quote
-from sirenctl.files import textfile
+from sirenctl.errors import InputError
+from sirenctl.files import textfile, workbook
 
 SIZE_MAX_BYTES = 8 * 2**20
 ROWS_MAX = 200_000
@@ -122,25 +119,11 @@ def _grid(path: Path, records: Iterable[tuple[int, Sequence[object]]]) -> list[l
 
 
 def _workbook(path: Path, content: bytes) -> list[Sheet]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > _UNPACKED_MAX_BYTES:
-                raise InputError("is over the limit of 32 MiB when unpacked.", path)
-        with warnings.catch_warnings(action="ignore"):  # About styles and extensions.
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            pages = [page for page in book.worksheets if page.sheet_state == "visible"]
-            if len(pages) > _SHEETS_MAX:
-                raise InputError(f"is over the limit of {_SHEETS_MAX} sheets.", path)
-            sheets = []
-            for page in pages:
-                page.reset_dimensions()  # Writers state them wrongly.
-                name = f"{path}[{quote(page.title)}]" if len(pages) > 1 else str(path)
-                records = islice(enumerate(page.iter_rows(values_only=True), 1), 2**20)
-                sheets.append(Sheet(name, _grid(path, records)))
-            return sheets
-    except InputError:
-        raise
-    except Exception:  # openpyxl passes on whatever its zip and XML readers raise.
-        raise InputError("is no readable xlsx workbook. Save it as xlsx or CSV.", path) from None
+    pages = workbook.visible_sheets(path, content, _UNPACKED_MAX_BYTES)
+    if len(pages) > _SHEETS_MAX:
+        raise InputError(f"is over the limit of {_SHEETS_MAX} sheets.", path)
+    with workbook.reading(path):
+        return [
+            Sheet(name, _grid(path, islice(enumerate(page.iter_rows(values_only=True), 1), 2**20)))
+            for name, page in pages
+        ]

@@ -13,7 +13,7 @@ TRACE = "trace.csv"
 VCD = "trace.vcd"
 
 _BLOCK_BYTES = 4096
-_FLASH_BYTES = 212 * _BLOCK_BYTES  # As the simulator's flash.
+FLASH_BYTES = 212 * _BLOCK_BYTES  # As the simulator's flash.
 
 
 def make(out: Path) -> None:
@@ -39,8 +39,8 @@ def read_flash(path: Path) -> bytes:
     if not path.is_file():
         raise InputError(f"is not a file. {fix}", path)
     with path.open("rb") as file:
-        image = file.read(_FLASH_BYTES + 1)
+        image = file.read(FLASH_BYTES + 1)
     # Either of the first two blocks may be in the middle of an erase.
-    if len(image) != _FLASH_BYTES or b"littlefs" not in image[: 2 * _BLOCK_BYTES]:
-        raise InputError(f"is not a littlefs image of {_FLASH_BYTES // 1024} KiB. {fix}", path)
+    if len(image) != FLASH_BYTES or b"littlefs" not in image[: 2 * _BLOCK_BYTES]:
+        raise InputError(f"is not a littlefs image of {FLASH_BYTES // 1024} KiB. {fix}", path)
     return image

@@ -9,6 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from sirenctl import resources
 from sirenctl.errors import InputError
 
 VARIABLE = "SIRENCTL_UMQTT"
@@ -48,8 +49,7 @@ def released() -> Path:
 
 
 def _cached() -> Path:
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    return cache.absolute() / "sirenctl" / f"umqtt-{_VERSION}"
+    return resources.cache() / f"umqtt-{_VERSION}"
 
 
 def _is_intact(module: Path) -> bool:

@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from zipfile import ZipFile
 
-from sirenctl import images
+from sirenctl import images, resources
 from sirenctl.boards import chips
 from sirenctl.errors import InputError
 
@@ -55,7 +55,7 @@ def node() -> str:
 def installed() -> Path:
     """The folder with rp2040js and the boot ROM, which the first use fills."""
     wanted = (HARNESS / "package-lock.json").read_bytes() + _ROM_SHA256.encode()
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "sirenctl"
+    cache = resources.cache()
     folder = cache / f"emulator-{hashlib.sha256(wanted).hexdigest()[:12]}"
     if not folder.is_dir():
         print(f"Installing the emulator into {folder}, once.", file=sys.stderr)

@@ -3,19 +3,18 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from littlefs import LittleFS, LittleFSError, UserContext
+from littlefs import LittleFSError
 
 from sirenctl.bench import folder
 from sirenctl.errors import InputError
-from sirenctl.images.filesystem import BLOCK_BYTES, filesystem_image
+from sirenctl.images.filesystem import BLOCK_BYTES, files_in, filesystem_image
 
-_IMAGE_BYTES = 212 * BLOCK_BYTES
 _MAGIC, _MAGIC_OFFSET = b"littlefs", 8
 
 
 def read(path: Path) -> dict[str, bytes]:
     try:
-        return _files(folder.read_flash(path))
+        return files_in(folder.read_flash(path))
     except LittleFSError:
         raise InputError("is damaged. Give --flash the image of another run.", path) from None
 
@@ -29,23 +28,9 @@ def write(path: Path, flash: bytes, program: Collection[str]) -> None:
     for start in (marked, marked - BLOCK_BYTES):
         try:
             data = {
-                name: each for name, each in _files(flash[start:]).items() if name not in program
+                name: each for name, each in files_in(flash[start:]).items() if name not in program
             }
-            path.write_bytes(filesystem_image(data, _IMAGE_BYTES))
+            path.write_bytes(filesystem_image(data, folder.FLASH_BYTES))
             return
         except (LittleFSError, InputError):
             continue
-
-
-def _files(image: bytes) -> dict[str, bytes]:
-    context = UserContext(buffer=bytearray(image))
-    blocks = len(image) // BLOCK_BYTES
-    files = LittleFS(context, mount=False, block_size=BLOCK_BYTES, block_count=blocks)
-    files.mount()
-    found = {}
-    for parent, _, names in files.walk("/"):
-        for name in names:
-            path = f"{parent.strip('/')}/{name}".lstrip("/")
-            with files.open(path, "rb") as file:
-                found[path] = bytes(file.read())
-    return found

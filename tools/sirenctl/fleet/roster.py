@@ -1,11 +1,8 @@
 """The list of sirens that should be there, as a spreadsheet saved it."""
 
 import csv
-import io
 import re
 import unicodedata
-import warnings
-import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, time
@@ -14,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from sirenctl.errors import InputError, quote
-from sirenctl.files import textfile
+from sirenctl.files import textfile, workbook
 from sirenctl.fleet.payloads import WORD_MAX, is_word
 
 FORMULA_STARTS = ("=", "+", "-", "@")
@@ -165,32 +162,14 @@ def _text_rows(path: Path, lines: list[str], delimiter: str) -> _Rows:
 
 
 def _workbook(path: Path, content: bytes) -> Iterator[tuple[str, _Rows]]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > _UNPACKED_MAX_BYTES:
-                raise InputError("is over the limit of 256 MiB when unpacked.", path)
-        with warnings.catch_warnings(action="ignore"):  # About styles and extensions.
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    except InputError:
-        raise
-    except Exception:  # openpyxl passes on whatever its zip and XML readers raise.
-        raise _no_workbook(path) from None
-    pages = [page for page in book.worksheets if page.sheet_state == "visible"]
-    for page in pages:
-        name = f"{path}[{quote(page.title)}]" if len(pages) > 1 else str(path)
+    for name, page in workbook.visible_sheets(path, content, _UNPACKED_MAX_BYTES):
         yield name, _sheet_rows(path, page)
 
 
 def _sheet_rows(path: Path, page: Any) -> _Rows:
-    try:
-        page.reset_dimensions()  # Writers state them wrongly.
-        with warnings.catch_warnings(action="ignore"):
-            for line, cells in enumerate(islice(page.iter_rows(), _SHEET_ROWS_MAX), 1):
-                yield line, [_clean(_as_shown(cell)) for cell in cells]
-    except Exception:
-        raise _no_workbook(path) from None
+    with workbook.reading(path):
+        for line, cells in enumerate(islice(page.iter_rows(), _SHEET_ROWS_MAX), 1):
+            yield line, [_clean(_as_shown(cell)) for cell in cells]
 
 
 def _as_shown(cell: Any) -> str:
@@ -202,7 +181,3 @@ def _as_shown(cell: Any) -> str:
         zeros = re.fullmatch("0+", cell.number_format or "")
         return f"{int(value):0{len(zeros[0]) if zeros else 1}}"
     return "" if value is None else str(value)
-
-
-def _no_workbook(path: Path) -> InputError:
-    return InputError("is no readable xlsx workbook. Save it as xlsx or CSV.", path)

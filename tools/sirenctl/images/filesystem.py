@@ -2,7 +2,7 @@
 
 from pathlib import PurePosixPath
 
-from littlefs import LittleFS, LittleFSError
+from littlefs import LittleFS, LittleFSError, UserContext
 
 from sirenctl.errors import InputError
 
@@ -42,3 +42,18 @@ def filesystem_image(
             f"The files do not fit the image's file system of {size_bytes // 1024} KiB."
         ) from None
     return bytes(filesystem.context.buffer)
+
+
+def files_in(image: bytes) -> dict[str, bytes]:
+    """Content by path, as in "data/name". Raises LittleFSError for a damaged image."""
+    context = UserContext(buffer=bytearray(image))
+    blocks = len(image) // BLOCK_BYTES
+    files = LittleFS(context, mount=False, block_size=BLOCK_BYTES, block_count=blocks)
+    files.mount()
+    found = {}
+    for parent, _, names in files.walk("/"):
+        for name in names:
+            path = f"{parent.strip('/')}/{name}".lstrip("/")
+            with files.open(path, "rb") as file:
+                found[path] = bytes(file.read())
+    return found
