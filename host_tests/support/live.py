@@ -39,7 +39,7 @@ def live_siren(tmp_path, heading="", hook=None):
     thread.start()
     try:
         siren = LiveSiren(bench, port)
-        siren.wait_for("SQ1")
+        siren.wait_for("READY" if loaded.profile == "ch-mobile" else "SQ1")
         yield siren
     finally:
         bench.stop()
