@@ -1,4 +1,4 @@
-"""The 28 bytes that outlive a reset but not a power cut. docs/recovery.md gives the format."""
+"""The 28 bytes that outlive a reset but not a power cut: see docs/maintainers/retained.md."""
 
 from micropython import const
 

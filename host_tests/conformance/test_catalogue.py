@@ -72,9 +72,11 @@ def test_a_reading_is_stated_exactly_where_the_kind_says_so():
 
 
 def test_the_rules_that_readings_name_are_in_the_manual():
-    manual = (resources.ROOT / "docs" / "behaviour.md").read_text(encoding="utf-8")
+    pages = [resources.ROOT / "docs" / f"{name}.md" for name in ("behaviour", "health", "recovery")]
+    defined = re.findall(r"\*\*([A-Z]{2}-\d+)\*\*", "".join(p.read_text("utf-8") for p in pages))
+    assert len(defined) == len(set(defined))
     named = {rule for clause in CLAUSES.values() for rule in clause.rules}
-    assert named <= set(re.findall(r"[A-Z]{2}-\d+", manual))
+    assert named <= set(defined)
 
 
 def test_spt21_5_3_is_unverified_and_mo2_is_a_departure():

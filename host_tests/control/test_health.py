@@ -59,7 +59,7 @@ def test_he1_the_table_lists_every_link_and_none_is_good_without_evidence(site):
 
 
 def test_he1_slots_are_part_of_the_stored_format(boot):
-    """docs/health.md gives them."""
+    """docs/maintainers/retained.md gives them."""
     site = boot(output="contactor", order_supply_min_mv=1)
     slots = {link[0]: link[3] for link in site.rows()}
     slots |= {link[0]: link[3] for link in boot().rows()}

@@ -60,7 +60,7 @@ def test_rc2_a_damaged_record_resumes_nothing(site, device, byte):
 
 
 def test_rc2_a_version_1_record_is_understood(site, device):
-    # docs/recovery.md: the water alarm at 70 s, Test, unlocked with a lock pending, horn 2 faulty.
+    # As in the manual: the water alarm at 70 s, Test, unlocked with a lock pending, horn 2 faulty.
     body = bytes([0x5E, 1, 0, 2, 2, 0b0111, 1, 0b10]) + (70_000).to_bytes(3, "little") + bytes(2)
     checksum = sum(byte * 61**power for power, byte in enumerate(reversed(b"\1" + body)))
     device.run(f"memory.content = {body + (checksum % 16_777_213).to_bytes(15, 'little')!r}")
@@ -71,7 +71,7 @@ def test_rc2_a_version_1_record_is_understood(site, device):
 
 
 def test_rc2_a_version_2_record_is_laid_out_as_the_manual_says(site, device):
-    page = (resources.ROOT / "docs" / "recovery.md").read_text()
+    page = (resources.ROOT / "docs" / "maintainers" / "retained.md").read_text()
     packed, offset, values = 0, 0, {}
     for names, widths in re.findall(
         r"^\| (`\w+`(?:, `\w+`)*) \| (\d[\d, ]*?)(?: each)? \|", page, re.M

@@ -22,7 +22,7 @@ FAULTS = {
 # SpT-21 table 8, for the faults that show at rest.
 CONTACTS = {"mains": 3, "battery": 10, "charger": 12, "post": 11, "contactor-welded": 8}
 CONTACTS.update({"key": 9, "i2c-absent": 9, "audio-absent": 9, "S5": 9})
-CUT_SHORT = 64  # docs/recovery.md
+CUT_SHORT = 64  # docs/maintainers/retained.md
 FAULT_CONTACTS = 0b1111_1000_0100
 
 
