@@ -5,6 +5,7 @@ benchmark: benchmark-bench
 benchmark-bench: .venv/installed
 	$(BIN)/python benchmarks/bench.py
 
-# The README's picture of a run.
+# The manual's pictures of a run, and of the alarms.
 picture: .venv/installed
 	$(BIN)/python docs/images/draw_demo.py
+	$(BIN)/python docs/images/draw_alarms.py
