@@ -35,7 +35,7 @@ def test_the_whole_dossier(tmp_path):
         assert escape(clause.says) in page and escape(clause.reading) in page
     for name, exhibit in evidence.items():
         assert any(row["pass"] for row in exhibit["measurements"]), name
-    assert page.count("<svg") == len(evidence)
+    assert page.count("<svg") == 2 * len(evidence)  # Wide, and for a phone.
 
     head = page[: page.index("<h2>How to read it")]
     for words in ("simulated", "Not an approval", "green windows are unverified", "MO-2 departs"):

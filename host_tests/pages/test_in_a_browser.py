@@ -23,6 +23,13 @@ CLIPPED_LETTERS = """() => [...document.querySelectorAll('svg use')].filter(lett
             || box.right > plot.right + 0.5 || box.top < plot.top - 0.5
             || box.bottom > plot.bottom + 0.5);
     }).length"""
+# Matplotlib draws each letter 100 units high, and scales it. The bench's bitmap has 8.5 pt labels.
+SMALLEST_LETTER_PX = """() => Math.min(
+    ...[...document.querySelectorAll('svg use')]
+        .filter(use => use.href.baseVal.includes('DejaVu') && use.getBoundingClientRect().width)
+        .map(use => use.parentNode.getScreenCTM()).map(scale => 100 * Math.hypot(scale.a, scale.b)),
+    ...[...document.images].map(image => 8.5 / 72 * 130 * image.width / image.naturalWidth))"""
+LEGIBLE_PX = 9
 
 
 @pytest.fixture(scope="module")
@@ -43,20 +50,29 @@ def acoustics(out):
     return out / "test.html"
 
 
+def type_test(out):
+    folder = resources.EXAMPLES / "acoustics"
+    tables = (folder / "spectra.csv", "--rotating", folder / "rotating.csv")
+    sirenctl("acoustics", *tables, "--height", "1.2", "--report", out / "test.html")
+    return out / "test.html"
+
+
 def dossier(out):
     write(judge(only=["spt21:6.3.1", "ret23:4.4", "metas:7.5.3", "metas:13.1"]), out)
     return out / "dossier.html"
 
 
-@pytest.mark.parametrize("make", [bench, acoustics, dossier])
-def test_every_verdict_is_in_sight_and_no_legend_is_clipped(page, tmp_path, make):
+@pytest.mark.parametrize("make", [bench, acoustics, type_test, dossier])
+def test_every_verdict_is_in_sight_and_every_label_is_legible(page, tmp_path, make):
     page.goto(make(tmp_path).as_uri())
-    assert page.locator(".badge").count()
+    assert page.locator(".banner" if make is type_test else ".badge").count()
     for media, width_px in WIDTHS_PX.items():
         page.emulate_media(media=media)
         page.set_viewport_size({"width": width_px, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth") <= width_px, media
         assert (page.evaluate(HIDDEN), page.evaluate(CLIPPED_LETTERS)) == ([], 0), media
+        if media == "screen":
+            assert LEGIBLE_PX <= page.evaluate(SMALLEST_LETTER_PX) < 2 * LEGIBLE_PX
 
 
 def test_a_hidden_verdict_and_a_clipped_legend_would_be_seen(page):
@@ -66,3 +82,10 @@ def test_a_hidden_verdict_and_a_clipped_legend_would_be_seen(page):
     badge = '<span class="badge" style="margin-left: 2000px">fail</span>'
     page.set_content(f"{pages.figure_svg(figure)}{badge}")
     assert page.evaluate(HIDDEN) == ["fail"] and page.evaluate(CLIPPED_LETTERS)
+
+
+def test_a_wide_plot_that_shrinks_to_a_phone_would_be_seen(page):
+    figure = Figure(figsize=(9, 3))
+    figure.subplots()
+    page.set_content(f"<style>svg {{ width: 366px }}</style>{pages.figure_svg(figure)}")
+    assert page.evaluate(SMALLEST_LETTER_PX) < LEGIBLE_PX

@@ -19,7 +19,7 @@ def report_html(record: Record) -> str:
         conditions=conditions(record),
         sections=sections(record),
         figures={
-            key: (pages.figure_svg(figure), caption)
+            key: (pages.figure_for_any_screen(figure), caption)
             for key, (figure, caption) in _figures(record).items()
         },
         disclaimer=DISCLAIMER,

@@ -142,7 +142,7 @@ def _near_field(test: TypeTest) -> Section:
         "C": "Variant C adds nothing, and NF means little where ξ is above 4.5.",
     }[test.variant]
     headings = ["Band", "ξ", "NF", "Added", "A weight", "C weight"]
-    return Section("near-field", "Near field", "annex C", headings, rows, f"In dB, but ξ. {remark}")
+    return Section("near-field", "Near field", "annex C", headings, rows, f"All but ξ are in dB. {remark}")
 
 
 def _mobile(test: MobileTest) -> Section:
@@ -201,7 +201,7 @@ def _spectra(
 def _alarms(record: Record) -> Section:
     rows = []
     for alarm in record.alarms:
-        verdict, reason = alarm.verdict.value, alarm.reason
+        verdict, reason = alarm.verdict.value, "" if alarm.passed else alarm.reason
         if alarm.passed and not record.accepts(alarm):
             verdict, reason = "fail", "Not a signal of this standard."
         rows.append([f"{alarm.source.name}: {alarm.title}", reason, "", verdict])

@@ -85,7 +85,9 @@ def _exhibit(
     try:
         found = result()
         exhibit = replace(exhibit, method=found.method, measurements=tuple(found.measurements))
-        return replace(exhibit, plot=pages.figure_svg(found.figure)) if plotted else exhibit
+        if not plotted:
+            return exhibit
+        return replace(exhibit, plot=pages.figure_for_any_screen(found.figure))
     except EvidenceError as error:
         return replace(exhibit, error=str(error))
     except Exception as error:  # Whatever it was, the other clauses still deserve their verdicts.

@@ -58,6 +58,16 @@ def figure_svg(figure: Figure) -> Markup:
     return Markup(element)
 
 
+def figure_for_any_screen(figure: Figure) -> Markup:
+    """The figure as it is, and again for a phone. base.css shows one. The figure is left narrow."""
+    from sirenctl.pages.phone import make_narrow
+
+    wide = figure_svg(figure)
+    make_narrow(figure)
+    both = Markup('<div class="wide">{}</div><div class="narrow">{}</div>')
+    return both.format(wide, figure_svg(figure))
+
+
 def figure_png(figure: Figure, dots_per_inch: int = 130) -> str:
     """The figure as a data URI for <img src>. Best for spectrograms and other dense pictures."""
     picture = io.BytesIO()
