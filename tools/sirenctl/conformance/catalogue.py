@@ -47,7 +47,7 @@ class Clause:
     kind: Kind
     evidence: tuple[str, ...] = ()
     reading: str = ""
-    rules: tuple[str, ...] = ()  # The rules of docs/readings.md that the reading rests on.
+    rules: tuple[str, ...] = ()  # The rules of the manual that the reading rests on.
     note: str = ""
     unverified: str = ""  # These two also stand at the head of the dossier.
     departure: str = ""
