@@ -142,7 +142,9 @@ def _near_field(test: TypeTest) -> Section:
         "C": "Variant C adds nothing, and NF means little where ξ is above 4.5.",
     }[test.variant]
     headings = ["Band", "ξ", "NF", "Added", "A weight", "C weight"]
-    return Section("near-field", "Near field", "annex C", headings, rows, f"All but ξ are in dB. {remark}")
+    return Section(
+        "near-field", "Near field", "annex C", headings, rows, f"All but ξ are in dB. {remark}"
+    )
 
 
 def _mobile(test: MobileTest) -> Section:
