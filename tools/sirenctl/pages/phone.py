@@ -27,13 +27,9 @@ def make_narrow(figure: Figure) -> None:
         labels = [text.get_text() for text in legend.get_texts()]
         columns = 3 if all(len(label) <= _SHORT_LABEL for label in labels) else 1
         legend.remove()
+        marks = [mark for mark in legend.legend_handles if mark is not None]
         figure.legend(
-            legend.legend_handles,  # type: ignore[arg-type]
-            labels,
-            loc="outside upper left",
-            ncols=columns,
-            frameon=False,
-            fontsize=9,
+            marks, labels, loc="outside upper left", ncols=columns, frameon=False, fontsize=9
         )
         height_inches += _LEGEND_ROW_INCHES * ((len(labels) - 1) // columns)
     figure.set_size_inches(_WIDTH_INCHES, height_inches)
