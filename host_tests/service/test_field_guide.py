@@ -66,6 +66,7 @@ def test_a_repaired_horn_ends_in_service_with_no_fault(tmp_path):
     console = bench.run(text, tmp_path).console
     assert "horn-1 passed silent" in console and "Cleared: horn-1." in console
     assert re.search(r"faults +none\s+faults_pending +none", console)
+    assert re.search(r"cleared +none", console)
     assert "horn-1" not in re.search(r"unproven .*", console)[0]  # So the fault cannot return.
 
 

@@ -1,4 +1,4 @@
-"""Talks to a running siren through its console's raw mode. docs/console.md gives the protocol."""
+"""Talks to a running siren through its console's raw mode. See docs/maintainers/console.md."""
 
 import base64
 import json

@@ -13,7 +13,9 @@ def as_toml(present: dict[str, Any], status: dict[str, Any], only_ascii: bool = 
     lines = ["# A siren's settings. To send them back: sirenctl configure FILE"]
     if configuration.are_lost(status):
         lines.append(f"# WARNING: {LOST}")
-    if fixed := [f"{key} {printable(present[key])}" for key in settings.FIXED if key in present]:
+    if fixed := [
+        f"{key} {printable(present[key]).lower()}" for key in settings.FIXED if key in present
+    ]:
         lines.append(f"# Fixed at flashing: {', '.join(fixed)}")
     for key in settings.LIMITS:
         if key in settings.SECRETS and present.get(key, "") is None:
