@@ -3,13 +3,16 @@ BOARD ?= pico
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint
+.PHONY: demo test test-long lint
 
 demo: .venv/installed
 	$(BIN)/sirenctl bench examples/demo.txt --out build/demo
 
 test: .venv/installed-test
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto -m "not long"
+
+test-long: .venv/installed-test
+	$(BIN)/pytest -n auto -m long
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

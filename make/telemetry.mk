@@ -1,7 +1,7 @@
 .PHONY: umqtt benchmark benchmark-fleet benchmark-telemetry
 
 # Fetched beforehand, so that the tests themselves use loopback only.
-test: umqtt
+test test-long: umqtt
 
 umqtt: .venv/installed
 	$(BIN)/python -m sirenctl.bench.umqtt_cache

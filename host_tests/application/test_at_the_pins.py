@@ -12,6 +12,8 @@ from support.proofs import DEVICE
 sys.path.append(str(DEVICE))
 from model import Model
 
+from support.long import thinned
+
 SETUP = {
     "idle": "",
     "general": "10 pulse S1 3\n",
@@ -118,7 +120,7 @@ def bouncing(generator, contact, start_s, width_s):
             yield f"{edge_s + offset_ms / 1000:.3f} {other if index % 2 else settled} {contact}"
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", thinned(range(4), every=4))
 def test_in2_to_in4_ar1_to_ar3_random_traffic_with_bounce_against_the_model(tmp_path, seed):
     generator, model = random.Random(seed), Model({})
     lines, ends_s, alarms = [], 0, 0

@@ -51,6 +51,7 @@ def pico(board, **extra_files):
     return Pico(files | extra_files, firmware.pins["pins"])
 
 
+@pytest.mark.long
 def test_plain_bytecode_gives_the_same_samples_as_viper(tmp_path, monkeypatch):
     usual = host_digests(tmp_path)
     monkeypatch.setenv("SIREN_NO_VIPER", "1")

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from support import recording_corpus as corpus
+from support.long import thinned
 
 LONG_SIGNALS = ("ch-water", "fr-alert", "dam-alert")
 
@@ -18,11 +19,12 @@ def subset():
             yield case
 
 
-@pytest.mark.parametrize("case", list(subset()), ids=lambda case: case.name)
+@pytest.mark.parametrize("case", thinned(list(subset()), every=5), ids=lambda case: case.name)
 def test_verdict_name_pitch_and_times_are_right(case, tmp_path):
     assert corpus.faults(case, corpus.judge(case, tmp_path)) == []
 
 
+@pytest.mark.long
 def test_a_resonance_does_not_lift_the_last_fall_to_a_harmonic(tmp_path):
     case = next(case for case in corpus.cases(2) if case.name.startswith("2.89-"))
     assert corpus.faults(case, corpus.judge(case, tmp_path)) == []

@@ -8,6 +8,7 @@ import pytest
 from sirenctl.recording import edges, judge_file, periods, pitch
 from sirenctl.recording.sounds import episodes
 from support import recordings as made
+from support.long import thinned
 
 BARE = dict(lead_s=0, tail_s=0, fade_s=0.0002, wave="raw")
 
@@ -25,13 +26,16 @@ def swelling(pitch_hz=380, depth=0.5):
 
 @pytest.mark.parametrize(
     ("signal", "changes"),
-    [
-        ("ch-general", {}),
-        ("dam-end", dict(tail_s=2)),
-        ("fr-end", dict(rate_hz=22050, suffix="mp3")),
-        ("dam-test", dict(noise_db=10)),
-        ("dam-test", dict(tail_s=3)),
-    ],
+    thinned(
+        [
+            ("ch-general", {}),
+            ("dam-end", dict(tail_s=2)),
+            ("fr-end", dict(rate_hz=22050, suffix="mp3")),
+            ("dam-test", dict(noise_db=10)),
+            ("dam-test", dict(tail_s=3)),
+        ],
+        every=2,
+    ),
     ids=str,
 )
 def test_a_file_that_holds_exactly_the_signal_passes(tmp_path, signal, changes):
@@ -120,7 +124,7 @@ def test_metas_13_1_a_fast_sweep_that_goes_too_low_never_passes(tmp_path, period
     assert judge_file(made.record(tmp_path, parts, noise_db=10)).verdict == verdict
 
 
-@pytest.mark.parametrize("depth", [0.4, 1])
+@pytest.mark.parametrize("depth", thinned([0.4, 1], every=2))
 def test_art_1_modulation_in_amplitude_alone_is_named_and_not_judged(tmp_path, depth):
     judgement = judge_file(made.record(tmp_path, swelling(depth=depth), noise_db=15))
     assert (judgement.signal, judgement.verdict) == ("fr-test", "cannot judge")
@@ -134,7 +138,9 @@ def test_art_1_a_wrong_pitch_or_no_modulation_at_all_still_fails(tmp_path, parts
 
 @pytest.mark.parametrize(
     ("first_s", "last_s"),
-    [(2.7, 30), (16.7, 40), (25.5, 29.5), (61.1, 104), (82, 100), (0, 17.8), (0, 62)],
+    thinned(
+        [(2.7, 30), (16.7, 40), (25.5, 29.5), (61.1, 104), (82, 100), (0, 17.8), (0, 62)], every=4
+    ),
 )
 def test_a_french_signal_cut_in_a_rise_or_a_fall_is_not_judged(tmp_path, first_s, last_s):
     samples = made.sound(made.cycle(), made.Conditions(lead_s=0, tail_s=3, noise_db=30))

@@ -7,6 +7,7 @@ from scipy.signal import butter, sosfilt
 
 from sirenctl.recording import judge_file
 from support import recordings as made
+from support.long import thinned
 
 
 def measured(judgement, name):
@@ -21,14 +22,17 @@ def passes(path, signal):
 
 @pytest.mark.parametrize(
     ("shape", "period_s", "phase"),
-    [
-        ("triangle", 1.5, 0),
-        ("sine", 3, 0.5),
-        ("skewed", 7.5, 0.15),
-        ("held", 24, 0),
-        ("motor", 15, 0.5),
-        ("triangle", 60, 0),
-    ],
+    thinned(
+        [
+            ("triangle", 1.5, 0),
+            ("sine", 3, 0.5),
+            ("skewed", 7.5, 0.15),
+            ("held", 24, 0),
+            ("motor", 15, 0.5),
+            ("triangle", 60, 0),
+        ],
+        every=3,
+    ),
 )
 def test_metas_13_1_any_regular_sweep(tmp_path, shape, period_s, phase):
     parts = made.general(period_s=period_s, shape=shape, phase=phase)
@@ -43,13 +47,14 @@ def test_metas_13_1_a_motor_runs_up_and_down(tmp_path):
     passes(made.record(tmp_path, parts, noise_db=25), "ch-general")
 
 
-@pytest.mark.parametrize(("run_up_s", "run_down_s"), [(0.7, 12), (1.8, 22)])
+@pytest.mark.parametrize(("run_up_s", "run_down_s"), thinned([(0.7, 12), (1.8, 22)], every=2))
 def test_annex_1_1_a_motor_gives_the_test_signal(tmp_path, run_up_s, run_down_s):
     parts = made.motor(made.MOTOR_CYCLE, run_up_s=run_up_s, run_down_s=run_down_s)
     judgement = passes(made.record(tmp_path, parts, noise_db=20, wave="square"), "fr-test")
     assert measured(judgement, "later rises and steady periods") == pytest.approx(8, abs=0.15)
 
 
+@pytest.mark.long
 def test_annex_1_1_a_motor_still_turns_when_the_next_cycle_starts(tmp_path):
     passes(made.record(tmp_path, made.motor(made.MOTOR_CYCLE * 3, run_down_s=25)), "fr-alert")
 
@@ -94,18 +99,21 @@ def test_a_wobble_within_the_band_does_not_upset_the_timing(tmp_path):
 
 @pytest.mark.parametrize(
     "conditions",
-    [
-        dict(horn_hz=1200, noise_db=10),
-        dict(wave="raw", horn_hz=500),
-        dict(resonance_hz=400, horn_hz=350, noise_db=10),
-        dict(wave="sine", noises=("hum",), noise_db=10),
-        dict(echoes=((0.2025, 0.7), (0.41, 0.4)), noise_db=10),
-        dict(reverberation_s=3, direct_db=0, noise_db=40, tail_s=3),
-        dict(clipping=0.05, noise_db=30),
-        dict(rate_hz=96000, suffix="flac", stereo="inverted"),
-        dict(rate_hz=44100, suffix="mp3", stereo="dead", noise_db=10),
-        dict(rate_hz=22050, suffix="ogg", stereo="windy", noises=("wind",), noise_db=10),
-    ],
+    thinned(
+        [
+            dict(horn_hz=1200, noise_db=10),
+            dict(wave="raw", horn_hz=500),
+            dict(resonance_hz=400, horn_hz=350, noise_db=10),
+            dict(wave="sine", noises=("hum",), noise_db=10),
+            dict(echoes=((0.2025, 0.7), (0.41, 0.4)), noise_db=10),
+            dict(reverberation_s=3, direct_db=0, noise_db=40, tail_s=3),
+            dict(clipping=0.05, noise_db=30),
+            dict(rate_hz=96000, suffix="flac", stereo="inverted"),
+            dict(rate_hz=44100, suffix="mp3", stereo="dead", noise_db=10),
+            dict(rate_hz=22050, suffix="ogg", stereo="windy", noises=("wind",), noise_db=10),
+        ],
+        every=2,
+    ),
     ids=str,
 )
 def test_hard_conditions_move_neither_pitch_nor_time(tmp_path, conditions):
@@ -151,13 +159,16 @@ def resonant(parts, low_hz, high_hz, noise_db=None, **conditions):
 
 @pytest.mark.parametrize(
     ("signal", "band_hz", "noise_db"),
-    [
-        ("dam-test", (350, 450), None),
-        ("dam-test", (1000, 1300), 10),
-        ("fr-end", (700, 900), 10),
-        ("ch-general", (700, 900), 10),
-        ("ch-general", (500, 700), None),  # Its quietest moment is no background.
-    ],
+    thinned(
+        [
+            ("dam-test", (350, 450), None),
+            ("dam-test", (1000, 1300), 10),
+            ("fr-end", (700, 900), 10),
+            ("ch-general", (700, 900), 10),
+            ("ch-general", (500, 700), None),  # Its quietest moment is no background.
+        ],
+        every=3,
+    ),
     ids=str,
 )
 def test_one_harmonic_may_tower_over_the_rest(tmp_path, signal, band_hz, noise_db):

@@ -10,6 +10,7 @@ from sirenctl.recording import judge_file, law
 from sirenctl.recording.judgement import Findings
 from support import recording_mixes as mixes
 from support import recordings as made
+from support.long import thinned
 
 GAINS = {
     "no gain": {},
@@ -35,7 +36,7 @@ def with_other(folder, parts, other, at_s, **conditions):
     return made.save(folder / "street.wav", samples)
 
 
-@pytest.mark.parametrize("gain", GAINS)
+@pytest.mark.parametrize("gain", thinned(GAINS, every=3))
 @pytest.mark.parametrize("neighbour", [(2, 20, 1), (-1.5, 15, 1.01)], ids=["late", "early"])
 def test_a_neighbour_is_left_out_and_noted(tmp_path, neighbour, gain):
     conditions = STREET | GAINS[gain] | dict(neighbour=neighbour)
@@ -45,7 +46,7 @@ def test_a_neighbour_is_left_out_and_noted(tmp_path, neighbour, gain):
     assert "neighbouring siren" in judgement.notes[0]
 
 
-@pytest.mark.parametrize("gain", GAINS)
+@pytest.mark.parametrize("gain", thinned(GAINS, every=3))
 @pytest.mark.parametrize("late_s", [3, -3])
 def test_a_neighbour_does_not_make_up_a_short_signal(tmp_path, late_s, gain):
     conditions = STREET | GAINS[gain] | dict(neighbour=(late_s, 15, 1))
@@ -54,7 +55,7 @@ def test_a_neighbour_does_not_make_up_a_short_signal(tmp_path, late_s, gain):
     assert measured(judgement, "duration") == pytest.approx(26, abs=0.05)
 
 
-@pytest.mark.parametrize("signal", ["ch-general", "fr-test"])
+@pytest.mark.parametrize("signal", thinned(["ch-general", "fr-test"], every=2))
 def test_a_glide_passes_with_a_neighbour_through_a_phone(tmp_path, signal):
     conditions = STREET | GAINS["fast gain"] | dict(neighbour=(2, 18, 1))
     judgement = judge_file(made.record(tmp_path, made.NOMINAL[signal], **conditions))

@@ -5,6 +5,7 @@ import pytest
 
 from sirenctl.recording import SIGNALS, judge_file
 from support import recordings as made
+from support.long import long, thinned
 
 FRENCH = made.cycle()
 DRIFTING = made.tones(1, 30, 0, lambda t: 200 + 0.27 * t)
@@ -28,32 +29,32 @@ def failures(judgement):
     ("signal", "parts", "fault"),
     [
         ("dam-end", DRIFTING, "fundamental"),
-        ("dam-end", WOBBLING, "fundamental"),
-        ("dam-end", STRAYING, "fundamental"),
+        *long(("dam-end", WOBBLING, "fundamental")),
+        *long(("dam-end", STRAYING, "fundamental")),
         ("dam-end", made.tones(2, 14.6, 0.8, 200), "number of tones"),
         ("dam-test", ONE_SHORT, "tone length"),
         ("dam-test", ONE_SHARP, "fundamental"),
-        ("dam-alert", made.tones(24, 2, 3, 200), "duration"),
+        *long(("dam-alert", made.tones(24, 2, 3, 200), "duration")),
         ("ch-water", made.tones(3, 20, 10, 200), "number of tones"),
         ("ch-general", made.general(seconds=30), "duration"),
         ("ch-general", made.general(shape="two-tone"), "rises and falls"),
         ("ch-general", STEPPED, "time in the middle half of the swing"),
-        ("ch-general", made.general(period_s=120), "rises and falls"),
+        *long(("ch-general", made.general(period_s=120), "rises and falls")),
         ("ch-general", made.general(500, 800), "upper fundamental"),
         ("ch-general", made.general(125, 200), "lower fundamental"),
         ("ch-general", [(60, 300, 1)], "frequency swing"),
         ("ch-general", UNEVEN, "unevenness of the sweeps"),
-        ("ch-general", OVERSHOOT, "upper fundamental"),
+        *long(("ch-general", OVERSHOOT, "upper fundamental")),
         ("ch-general", STUCK, "longest stay at one pitch"),
         ("ch-general", BROKEN, "breaks in the sound"),
-        ("ch-general", FRENCH, "longest stay at one pitch"),
+        *long(("ch-general", FRENCH, "longest stay at one pitch")),
         ("fr-test", FRENCH[1:], "first rise"),
         ("fr-test", FRENCH[:-1], "last fall"),
-        ("fr-test", SWITCHED_OFF, "last fall"),
-        ("fr-test", made.cycle(last_s=25, alpha=0.1), "last fall"),
+        *long(("fr-test", SWITCHED_OFF, "last fall")),
+        *long(("fr-test", made.cycle(last_s=25, alpha=0.1), "last fall")),
         ("fr-test", made.cycle(later_s=5, climb_s=3), "later steady periods"),
         ("fr-test", made.motor([13, 4] + [6, 4] * 3 + [6, 45]), "later rises and steady periods"),
-        ("fr-test", made.motor(made.MOTOR_CYCLE, pitch_hz=360), "fundamental"),
+        *long(("fr-test", made.motor(made.MOTOR_CYCLE, pitch_hz=360), "fundamental")),
         ("fr-alert", FRENCH, "number of cycles"),
         ("fr-end", FRENCH, "steady periods"),
     ],
@@ -67,7 +68,9 @@ def test_a_wrong_signal_fails_on_its_fault(tmp_path, signal, parts, fault):
 
 @pytest.mark.parametrize("pitch_hz", [100, 400, 600])
 @pytest.mark.parametrize(
-    "conditions", [dict(horn_hz=700), dict(wave="sine"), dict(resonance_hz=200)], ids=str
+    "conditions",
+    thinned([dict(horn_hz=700), dict(wave="sine"), dict(resonance_hz=200)], every=3),
+    ids=str,
 )
 def test_no_octave_errors_even_in_hum(tmp_path, pitch_hz, conditions):
     parts = made.tones(3, 2, 3, pitch_hz)
@@ -77,7 +80,7 @@ def test_no_octave_errors_even_in_hum(tmp_path, pitch_hz, conditions):
     assert judgement.checks[0].measured == pytest.approx(pitch_hz, abs=0.5)
 
 
-@pytest.mark.parametrize("sounded", ["ch-general", "dam-test", "fr-end"])
+@pytest.mark.parametrize("sounded", [*long("ch-general"), "dam-test", *long("fr-end")])
 def test_no_signal_passes_as_another(tmp_path, sounded):
     path = made.record(tmp_path, made.NOMINAL[sounded], tail_s=4)
     verdicts = {signal: judge_file(path, signal).verdict for signal in SIGNALS}
@@ -86,26 +89,29 @@ def test_no_signal_passes_as_another(tmp_path, sounded):
 
 @pytest.mark.parametrize(
     ("signal", "from_s", "to_s", "noise_db"),
-    [
-        ("ch-general", -1, 57, None),  # What is left would be within tolerance.
-        ("ch-general", 2, 61, 10),
-        ("ch-general", -1, 4, 20),
-        ("dam-end", -1, 29, 10),
-        ("dam-end", 1, 31, None),
-        ("dam-test", -1, 11.9, 20),
-        ("dam-test", -1, 9, 20),  # In a pause.
-        ("dam-alert", -1, 60.2, 20),
-        ("ch-water", -1, 55, 20),
-        ("fr-end", -1, 28, 20),
-        ("fr-test", -1, 14, 20),
-        ("fr-test", -1, 40, 20),
-        ("fr-test", -1, 63, 20),
-        ("fr-test", -1, 99, 10),
-        ("fr-test", 1.5, 102, 20),
-        ("fr-test", 15, 102, 20),
-        ("fr-alert", -1, 104, 20),
-        ("fr-alert", 80, 210, None),
-    ],
+    thinned(
+        [
+            ("ch-general", -1, 57, None),  # What is left would be within tolerance.
+            ("ch-general", 2, 61, 10),
+            ("ch-general", -1, 4, 20),
+            ("dam-end", -1, 29, 10),
+            ("dam-end", 1, 31, None),
+            ("dam-test", -1, 11.9, 20),
+            ("dam-test", -1, 9, 20),  # In a pause.
+            ("dam-alert", -1, 60.2, 20),
+            ("ch-water", -1, 55, 20),
+            ("fr-end", -1, 28, 20),
+            ("fr-test", -1, 14, 20),
+            ("fr-test", -1, 40, 20),
+            ("fr-test", -1, 63, 20),
+            ("fr-test", -1, 99, 10),
+            ("fr-test", 1.5, 102, 20),
+            ("fr-test", 15, 102, 20),
+            ("fr-alert", -1, 104, 20),
+            ("fr-alert", 80, 210, None),
+        ],
+        every=3,
+    ),
 )
 def test_a_recording_cut_short_is_not_judged(tmp_path, signal, from_s, to_s, noise_db):
     ends_s = np.cumsum([part[0] for part in made.NOMINAL[signal]])
@@ -124,7 +130,7 @@ def test_a_fault_that_a_cut_recording_does_show_still_fails(tmp_path):
     assert "at least 35.5" in judgement.reason
 
 
-@pytest.mark.parametrize("noise_db", [-3, -10, -16, -30])
+@pytest.mark.parametrize("noise_db", thinned([-3, -10, -16, -30], every=4))
 @pytest.mark.parametrize("signal", ["dam-test", "ch-general"])
 def test_too_much_noise_is_not_judged(tmp_path, signal, noise_db):
     judgement = judge_file(made.record(tmp_path, made.NOMINAL[signal], noise_db=noise_db), signal)
@@ -133,7 +139,7 @@ def test_too_much_noise_is_not_judged(tmp_path, signal, noise_db):
     assert not failures(judgement)
 
 
-@pytest.mark.parametrize(("from_s", "to_s"), [(10, 13), (10, 22), (27, 32.5)])
+@pytest.mark.parametrize(("from_s", "to_s"), thinned([(10, 13), (10, 22), (27, 32.5)], every=3))
 def test_a_passing_lorry_does_not_fail_the_siren(tmp_path, from_s, to_s):
     samples = made.sound(made.NOMINAL["dam-end"], made.Conditions(noise_db=20)) / 100
     lorry = samples[round(from_s * 8000) : round(to_s * 8000)]
@@ -157,7 +163,7 @@ def test_silence_and_noise_hold_no_signal(tmp_path, seconds, level):
     assert (judgement.signal, judgement.verdict, judgement.checks) == (None, "cannot judge", ())
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", thinned(range(6), every=6))
 def test_a_random_tune_is_no_signal_and_breaks_no_judge(tmp_path, seed):
     random = np.random.default_rng(seed)
     parts = []

@@ -13,6 +13,7 @@ from markupsafe import escape
 import sirenctl as package
 from sirenctl import resources
 from sirenctl.conformance import catalogue
+from support.long import long
 from support.run import sirenctl
 
 
@@ -21,15 +22,20 @@ def _read(out):
     return result, (out / "dossier.html").read_text(encoding="utf-8")
 
 
-def test_the_whole_dossier(tmp_path):
-    done = sirenctl("conformance", "--out", tmp_path / "new" / "out")
+@pytest.mark.parametrize(
+    "only", [["spt21:6.3.1", "spt21:5.3/b", "metas:12"], *long([])], ids=["extract", "whole"]
+)
+def test_the_dossier(tmp_path, only):
+    done = sirenctl(
+        "conformance", "--out", tmp_path / "new" / "out", *(f"--only={key}" for key in only)
+    )
     assert (done.returncode, done.stderr) == (0, ""), done.stdout + done.stderr
     result, page = _read(tmp_path / "new" / "out")
-    assert result["pass"] and result["complete"]
+    assert result["pass"] and result["complete"] == (not only)
     evidence = result["evidence"]
     assert len(re.findall(r"^\[ ?\d+/\d+\] pass", done.stdout, re.MULTILINE)) == len(evidence)
 
-    for clause, entry in zip(catalogue.select(), result["clauses"], strict=True):
+    for clause, entry in zip(catalogue.select(only), result["clauses"], strict=True):
         assert (entry["key"], entry["status"]) == (clause.key, clause.kind)
         assert entry["pass"] is (True if clause.is_software else None)
         assert escape(clause.says) in page and escape(clause.reading) in page
@@ -38,15 +44,17 @@ def test_the_whole_dossier(tmp_path):
     assert page.count("<svg") == 2 * len(evidence)  # Wide, and for a phone.
 
     head = page[: page.index("<h2>How to read it")]
-    for words in ("simulated", "Not an approval", "green windows are unverified", "MO-2 departs"):
+    for words in ("simulated", "Not an approval", "green windows are unverified"):
         assert words in head
+    assert only or "MO-2 departs" in head
     assert result["firmware"]["sha256"] in head and result["firmware"]["version"] in head
     index = page[page.index("<h2>Index") : page.index('<h2 class="new-page"')]
-    assert all(f"<td>{escape(clause.title)}</td>" in index for clause in catalogue.select())
+    assert all(f"<td>{escape(clause.title)}</td>" in index for clause in catalogue.select(only))
     links = set(re.findall(r'(?:href|src)="(?!data:)([^"]*)"', page))
     assert links <= {f"#{name}" for name in re.findall(r' id="([^"]*)"', page)}
 
 
+@pytest.mark.long
 def test_an_installed_package_judges_its_own_firmware_afresh(tmp_path, edit):
     """Laid out as the wheel is, with no checkout around it."""
     installed = shutil.copytree(Path(package.__file__).parent, tmp_path / "site" / "sirenctl")

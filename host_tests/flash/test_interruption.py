@@ -22,6 +22,7 @@ from support.cut_board import (
     is_cut,
     whole,
 )
+from support.long import long
 
 on_a_pico = pytest.mark.parametrize("board", ["rp2040"], indirect=True)
 
@@ -30,7 +31,7 @@ OLD = firmware("1", _SHARED | {"siren/gone.mpy": 300, "siren_gone.mpy": 1100})
 NEW = firmware("2", _SHARED | {"siren/control/added.mpy": 300, "siren_added.mpy": 0})
 
 
-@pytest.fixture(params=["rp2040", "esp32"])
+@pytest.fixture(params=["rp2040", *long("esp32")])
 def board(request):
     with cut_board(request.param, OLD) as board:
         yield board

@@ -23,6 +23,7 @@ from support.cut_board import (
     whole,
 )
 from support.cut_board import flash as flash_without_trial
+from support.long import long
 
 ROLLED_BACK = [["update", "2", "rolled-back"]]
 
@@ -82,7 +83,7 @@ def test_three_failed_starts_bring_the_old_firmware_back_and_its_journal_says_so
 
 
 @pytest.mark.parametrize("board", ["rp2040", "esp32"] if THOROUGH else ["rp2040"], indirect=True)
-@pytest.mark.parametrize("new", ["good", "bad"])
+@pytest.mark.parametrize("new", ["good", *long("bad")])
 def test_a_power_cut_in_any_write_of_an_update_its_trial_and_its_rollback(board, builds, new):
     old, ends = whole(builds["old"].files), []
     for place in cuts_in_an_update(board, "old", lambda: flash(board, builds[new])):

@@ -5,10 +5,12 @@ from textwrap import dedent
 
 import numpy as np
 
+from sirenctl import resources
 from sirenctl.bench import folder, results, scenario
 from sirenctl.bench.runner import Bench, Options
 from sirenctl.bench.wav_writer import SAMPLE_RATE_HZ
 from sirenctl.images.filesystem import files_in
+from support import compiled
 
 
 def run(text, tmp_path, *, audio=False, hook=None, check=True, listener=None, **options):
@@ -22,6 +24,8 @@ def run(text, tmp_path, *, audio=False, hook=None, check=True, listener=None, **
         hook = tmp_path / "hook.py"
     loaded = scenario.parse(text, folder=tmp_path)
     out = tmp_path / "out"
+    options.setdefault("firmware", compiled.folder(resources.FIRMWARE))
+    options.setdefault("simulator", compiled.folder(resources.SIMULATOR))
     played = Bench(loaded, out, Options(audio=audio, hook=hook, **options), listener).play()
     judged = results.evaluate(
         loaded, played.trace, out, end_us=played.time_us, exceptions=played.exceptions

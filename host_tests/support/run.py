@@ -7,6 +7,7 @@ import time
 
 from sirenctl import resources
 from sirenctl.firmware import interpreter
+from support import compiled, warm
 
 TIMEOUT_S = 600  # Only ends a hung test: nothing is judged by wall time.
 
@@ -16,7 +17,7 @@ def micropython(script, request=None, *, path=(), options=(), cwd=None, timeout_
     result = subprocess.run(
         [*interpreter.command(), *options, str(script)],
         input=json.dumps(request),
-        env=interpreter.environment([*path, resources.FIRMWARE]),
+        env=interpreter.environment(map(compiled.folder, [*path, resources.FIRMWARE])),
         cwd=cwd,
         capture_output=True,
         text=True,
@@ -28,8 +29,11 @@ def micropython(script, request=None, *, path=(), options=(), cwd=None, timeout_
 
 def sirenctl(*arguments, **options):
     """Runs sirenctl as a user does, and returns the finished process."""
+    words = [str(argument) for argument in arguments]
+    if options.keys() <= {"cwd"} and (done := warm.run(words, options.get("cwd"), TIMEOUT_S)):
+        return done
     return subprocess.run(
-        [sys.executable, "-m", "sirenctl", *map(str, arguments)],
+        [sys.executable, "-m", "sirenctl", *words],
         capture_output=True,
         text=True,
         timeout=TIMEOUT_S,
