@@ -88,5 +88,6 @@ def test_arm64_is_told_that_its_micropython_is_too_old(run, tmp_path):
 
 def test_arm64_works_with_the_micropython_on_its_path(run, tmp_path):
     put_on_path(tmp_path, f'SIREN_NO_VIPER=1 exec {shlex.join(interpreter.command())} "$@"')
-    done = run("arm64", "render silent out.wav --set silent_alarm_s=10")
-    assert done.returncode == 0 and "Wrote out.wav" in done.stdout, done.stderr
+    (tmp_path / "short.txt").write_text("2 expect SQ1 closed")
+    done = run("arm64", "bench short.txt --out out --no-audio")
+    assert done.returncode == 0 and "1 of 1 expectations held" in done.stdout, done.stderr

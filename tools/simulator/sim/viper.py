@@ -13,10 +13,6 @@ if TYPE_CHECKING:
 _DECORATOR = "@micropython.viper"
 
 
-class _Module:
-    pass
-
-
 def is_available() -> bool:
     if os.getenv("SIREN_NO_VIPER") not in (None, "", "0"):
         return False
@@ -32,11 +28,10 @@ def load(name: str) -> Any:
     if name not in sys.modules and not is_available():
         package, _, child = name.rpartition(".")
         __import__(package)
-        module: Any = _Module()
-        names: dict[str, Any] = {"__name__": name}
-        exec(_source(name).replace(_DECORATOR, ""), names)
-        for key, value in names.items():
-            setattr(module, key, value)
+        __import__("sim.blank")
+        module = sys.modules.pop("sim.blank")
+        module.__name__ = name
+        exec(_source(name).replace(_DECORATOR, ""), module.__dict__)
         sys.modules[name] = module
         setattr(sys.modules[package], child, module)
     __import__(name)
