@@ -101,7 +101,7 @@ def test_a_pico_w_sounds_with_no_radio(tmp_path):
     text = "set mqtt_broker 127.0.0.1:1883\nset wifi_ssid none\n5 pulse S1 3.0\n9 expect sound on"
     result = sirenctl(*arguments(tmp_path, text + "\n9 type status"))
     assert result.returncode == 0 and "emulated pico-w" in result.stdout
-    assert "no-memory" in (tmp_path / "out" / "console.txt").read_text()
+    assert "no-wifi" in (tmp_path / "out" / "console.txt").read_text()
 
 
 @needs_image

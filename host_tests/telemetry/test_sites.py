@@ -102,7 +102,8 @@ def test_an_esp32_judges_tls_by_the_heap_that_it_lives_on(tmp_path, certificates
     [
         ({}, {"board": "esp32"}, "off", "too little memory for telemetry"),
         ({}, {"board": "esp32", "frozen": True}, "off", None),
-        ({}, {"board": "pico-w"}, "off", "too little memory for telemetry"),
+        ({}, {"board": "pico-w"}, "off", None),
+        ({"mqtt_tls": True}, {"board": "pico-w"}, "off", "too little memory for TLS"),
         ({"mqtt_tls": True}, {"board": "pico-w", "frozen": True}, "off", None),
         ({"mqtt_tls": True}, {"board": "pico2-w"}, "off", None),
         ({}, {"board": "esp32"}, "online", None),
