@@ -117,8 +117,9 @@ class Application:
             if name != siren_board.PROFILE:
                 del PROFILES[name]
         if not self.player.missing:  # Or the next order tries to open the device again.
-            let_go("siren.drivers.audio")
-            let_go("siren.drivers.audio_pio")
+            for name in ("audio", "audio_pio", "audio_rp2"):
+                let_go("siren.drivers." + name)
+            let_go("rp2")
         return first_events
 
     @start_up_only

@@ -15,7 +15,7 @@ _SPENT_NAMES = ("const", "start_up_only", "TYPE_CHECKING", "__file__")
 
 
 def interned(text: str) -> str:
-    """The one copy that all code loaded later shares. Any other takes at least 32 bytes."""
+    """The one copy that later code shares. Any other takes 32 bytes, and is slow to look up."""
     hasattr(text, text)  # MicroPython keeps each name that is looked up.
     return text[:]
 

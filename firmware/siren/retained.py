@@ -3,7 +3,7 @@
 from micropython import const
 
 from siren.drivers import system
-from siren.heap import start_up_only
+from siren.heap import interned, start_up_only
 from siren.saved import Saved
 
 TYPE_CHECKING = False
@@ -24,16 +24,14 @@ ALARMS = (
     "dam-test", "silent", "reception-test",
 )
 # The fields, and their widths in bits. None is over 22, so that packing needs only small ints.
-_FIELDS = (
-    "restart", "alarm", "mode", "lock_ordered", "unlocked", "lock_pending", "repeat_owed",
-    "resumes", "position_ms", "faulty_low", "faulty_high", "pending_slot", "pending_s", "stuck",
-    "intermittent", "findings", "cleared", "proven", "probation_s", "runaway", "sounding",
-    "starts", "shown", "fed",
-)
+FIELDS = tuple(map(interned, (
+    "restart alarm mode lock_ordered unlocked lock_pending repeat_owed "
+    "resumes position_ms faulty_low faulty_high pending_slot pending_s stuck "
+    "intermittent findings cleared proven probation_s runaway sounding "
+    "starts shown fed"
+).split()))
 _WIDTHS = bytes((3, 4, 2, 1, 1, 1, 1, 3, 20, 22, 22, 6, 6, 18, 22, 8, 5, 5, 10, 2, 2, 4, 12, 1))
 # fmt: on
-# A copy is the interned name, for which `getattr` need not search all of the program's names.
-FIELDS = tuple(name[:] for name in _FIELDS)
 _FLAG = (False, True)
 _CHOICES: tuple[tuple[Any, ...], ...] = (RESTARTS, ALARMS, MODES, _FLAG, _FLAG, _FLAG, _FLAG)
 

@@ -5,10 +5,10 @@ import os
 import re
 
 import pytest
+from sirenctl.compiler import compile_module
 
 from sirenctl import resources
 from sirenctl.bench import scenario
-from sirenctl.compiler import compile_module
 from sirenctl.emulator.runner import Emulation
 from support import emulator
 from support.broker_bench import DEVICE

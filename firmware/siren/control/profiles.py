@@ -113,3 +113,4 @@ PROFILES = {
         _french("fr-dam", "dam", (3, 6, 9, 12), "12:15"),
     )
 }
+del _french, _mobile  # Their code would stay on the heap.

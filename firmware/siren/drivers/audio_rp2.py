@@ -1,8 +1,4 @@
-"""RP2 sound: one DMA channel goes round the ring, into a PIO I2S program or a PWM slice.
-
-Unlike machine.I2S on these chips it needs no interrupt, plays through a flash erase, and shows by
-its count how far it has come. It also goes round until it is stopped.
-"""
+"""Sets an RP2 chip up for drivers/audio_dma.py. Start-up lets this go once the device is open."""
 
 from array import array
 
@@ -13,7 +9,7 @@ import machine
 import rp2
 from siren.audio.kernels import RING
 from siren.audio.output import SAMPLE_RATE_HZ, Output
-from siren.drivers.audio_thumb import oscillate
+from siren.drivers.audio_dma import TRANSFERS, DmaOutput
 from siren_board import CHIP
 
 TYPE_CHECKING = False
@@ -22,8 +18,6 @@ if TYPE_CHECKING:
 
 _RING_BITS = const(13)
 _SLACK_BYTES = const(256)
-_TRANSFERS = const((1 << 28) - 1)  # 93 minutes. On an RP2350 the bits above select a mode.
-_TRANSFERS_LOW = const(1 << 20)
 
 # RP2040 datasheet §2.5.3.1 and §4.5.3, RP2350 §12.6.4.1 and §12.5.3.
 _DREQ_PIO0_TX0 = const(0)
@@ -31,54 +25,6 @@ _DREQ_PWM_WRAP0, _PWM_COMPARE0 = (32, 0x400A800C) if CHIP == "rp2350" else (24, 
 _PWM_SLICE_BYTES = const(0x14)
 
 _PIO_CYCLES_PER_FRAME = const(64)
-
-
-class DmaOutput(Output):
-    capacity = RING - 64  # With its lead-out, the queue never reaches the sample being read.
-    block = 768  # Every 20 ms, and what is left then still bridges 60 ms.
-    committed = 192  # The 4 ms that the DMA might read while the player changes the rest.
-
-    def __init__(self, device: Any, target: Any, request: int) -> None:
-        super().__init__(aligned_ring(RING), oscillate)
-        self._device = device
-        self._first_index, self._left = 0, _TRANSFERS
-        dma: Any = rp2.DMA()
-        self._dma = dma
-        # The bus copies a 16-bit write to both halves of a register: left and right, or A and B.
-        # On an RP2350, MicroPython 1.25 has wrong defaults for the ring and the chain.
-        control = dma.pack_ctrl(
-            size=1,
-            inc_write=False,
-            ring_sel=False,
-            ring_size=_RING_BITS,
-            treq_sel=request,
-            chain_to=dma.channel,
-        )
-        dma.config(read=self.ring, write=target, count=_TRANSFERS, ctrl=control)
-
-    def start(self, count: int) -> None:
-        self._dma.read = self.ring
-        self._first_index, self._left = 0, _TRANSFERS
-        self._dma.active(True)
-
-    def played(self) -> int:
-        left: int = self._dma.count
-        played = self._left - left
-        self._left = left
-        return played if left > _TRANSFERS_LOW else played + self._renew()
-
-    def stop(self) -> None:
-        self._dma.active(False)
-
-    def _renew(self) -> int:
-        """Reloads the count of an endless signal, and returns what played meanwhile."""
-        dma = self._dma
-        dma.active(False)
-        index: int = dma.read >> 1
-        dma.active(True)
-        played = (index - self._first_index + self._left - _TRANSFERS) & (RING - 1)
-        self._first_index, self._left = index & (RING - 1), _TRANSFERS
-        return played
 
 
 class PwmOutput(DmaOutput):
@@ -93,7 +39,8 @@ def open_pwm(gpio: int) -> Output:
     """The carrier is the sample rate, and it idles at half duty."""
     pwm = machine.PWM(machine.Pin(gpio), freq=SAMPLE_RATE_HZ, duty_u16=32768)
     index = gpio >> 1 & 7
-    output = PwmOutput(pwm, _PWM_COMPARE0 + _PWM_SLICE_BYTES * index, _DREQ_PWM_WRAP0 + index)
+    ring, target = aligned_ring(RING), _PWM_COMPARE0 + _PWM_SLICE_BYTES * index
+    output = PwmOutput(pwm, _channel(ring, target, _DREQ_PWM_WRAP0 + index), ring)
     output.middle = (machine.freq() // SAMPLE_RATE_HZ + 1) // 2
     # Edge-aligned pulses lift the high harmonics, and more so the wider they swing (SG-3).
     output.swing = output.middle * 7 // 8
@@ -113,7 +60,24 @@ def open_i2s(clock_gpio: int, data_gpio: int) -> Output:
         out_base=machine.Pin(data_gpio),
     )
     state_machine.active(True)
-    return DmaOutput(state_machine, state_machine, _DREQ_PIO0_TX0)
+    ring = aligned_ring(RING)
+    return DmaOutput(state_machine, _channel(ring, state_machine, _DREQ_PIO0_TX0), ring)
+
+
+def _channel(ring: Any, target: Any, request: int) -> Any:
+    dma: Any = rp2.DMA()
+    # The bus copies a 16-bit write to both halves of a register: left and right, or A and B.
+    # On an RP2350, MicroPython 1.25 has wrong defaults for the ring and the chain.
+    control = dma.pack_ctrl(
+        size=1,
+        inc_write=False,
+        ring_sel=False,
+        ring_size=_RING_BITS,
+        treq_sel=request,
+        chain_to=dma.channel,
+    )
+    dma.config(read=ring, write=target, count=TRANSFERS, ctrl=control)
+    return dma
 
 
 def _assemble_i2s() -> Any:

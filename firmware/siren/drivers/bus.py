@@ -5,6 +5,7 @@ from errno import ETIMEDOUT
 from micropython import const
 
 from machine import I2C, Pin, SoftI2C
+from siren.heap import start_up_only
 from siren_board import CHIP, PINS
 
 _FREQUENCY_HZ = const(400_000)
@@ -14,6 +15,7 @@ _TIMEOUT_US = const(2000)  # The longest transfer takes 0.4 ms.
 class Bus:
     """`port` is None until `open` succeeds, and again once the bus is stuck."""
 
+    @start_up_only
     def __init__(self) -> None:
         self.port: I2C | SoftI2C | None = None
 

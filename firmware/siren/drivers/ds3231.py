@@ -6,6 +6,7 @@ from micropython import const
 
 from siren.control.dates import day_of, utc_s_of
 from siren.drivers.bus import Bus
+from siren.heap import start_up_only
 
 _ADDRESS = const(0x68)
 _SECONDS = const(0x00)  # Minutes, hours, weekday, day, month and year follow.
@@ -18,6 +19,7 @@ _WRITE_ATTEMPTS = const(3)
 
 
 class Clock:
+    @start_up_only
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
 

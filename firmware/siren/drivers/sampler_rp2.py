@@ -10,7 +10,6 @@ from array import array
 import uctypes
 from micropython import const
 
-import rp2
 from siren.drivers.sampler_kernels import CYCLES_PER_SAMPLE, count_equal, gather
 from siren.heap import start_up_only
 
@@ -58,6 +57,8 @@ class Sampler:
     @start_up_only
     def _start(self, gpios: list[int]) -> None:
         """A second channel restarts the first, so the ring needs no alignment and never ends."""
+        import rp2  # Here, so that start-up can let its assembler go.
+
         self._ring: Any = bytearray(_RING_MS)
         self._address = array("I", (uctypes.addressof(self._ring),))
         assemble = rp2.asm_pio(out_shiftdir=rp2.PIO.SHIFT_RIGHT, autopush=True, push_thresh=6)

@@ -68,6 +68,7 @@ class Part(Chatter):
 
 
 class ClockChip(Chatter):
+    @start_up_only
     def __init__(self, slot: int, clock: Clock) -> None:
         super().__init__(slot)
         self._clock = clock
@@ -88,11 +89,14 @@ class Wire(Chatter):
     end a closure, while it is shorter than both `gap_ms` and that closure.
     """
 
+    _gap_ms = _MENDED_MS  # Here, since a thirteenth attribute makes each wire half as large again.
+
     @start_up_only
     def __init__(self, slot: int, stuck_after_ms: int, gap_ms: int = _MENDED_MS) -> None:
         super().__init__(slot)
         self._stuck_after_ms = stuck_after_ms
-        self._gap_ms = gap_ms
+        if gap_ms != _MENDED_MS:
+            self._gap_ms = gap_ms
         self._closed: bool | None = None
         self._moved = False  # Since it was last judged, so that time counts only from then.
         self._open_ms = 0

@@ -2,6 +2,8 @@
 
 from micropython import const
 
+from siren.heap import start_up_only
+
 PERIOD_S = const(1200)
 _BACK_OFF_MAX_S = const(600)
 
@@ -9,6 +11,7 @@ _BACK_OFF_MAX_S = const(600)
 class Pace:
     """Allows a burst of writes, then one every twenty minutes. After a failure it backs off."""
 
+    @start_up_only
     def __init__(self, burst: int) -> None:
         self._burst = burst
         self._repaid_s = 0  # The uptime at which the whole burst is to be had again.

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 MARK = const(0xE1)  # Its low four bits are the version.
 SIZE_MAX_BYTES = const(255)
-_HEAD = "<BBIIIIIb"  # Mark, length, number, boot, uptime, UTC, and the value in five bytes.
+_HEAD = const("<BBIIIIIb")  # Mark, length, number, boot, uptime, UTC, and the value in five bytes.
 _HEAD_BYTES = const(23)
 _NO_VALUE = const(-128)
 _SPELT = const(0x80)  # Plus a length: the word follows, in UTF-8.

@@ -18,6 +18,7 @@ _ONLY_FOR_WIFI = ("siren/service/telemetry", "siren/service/network_", "siren/dr
 _ONLY_FOR_RP2040 = (
     "siren/drivers/audio_thumb",
     "siren/drivers/audio_pio",
+    "siren/drivers/audio_dma",
     "siren/drivers/audio_rp2",
     "siren/drivers/sampler_",
 )
