@@ -6,7 +6,6 @@ from siren.audio.signals import DRIVE_FULL, DRIVE_NONE
 from siren.control import quittances
 from siren.control.controller import TICKS_MASK, Controller
 from siren.control.key import Key
-from siren.control.post import PostLine
 from siren.control.pulses import CONTACT_NAMES, TOO_LONG, VALID, Pulses
 from siren.control.self_test import SelfTest
 from siren.health import table
@@ -23,6 +22,7 @@ if TYPE_CHECKING:
 
     from siren.control.calendar import Calendar
     from siren.control.controller import Report
+    from siren.control.post import PostLine
     from siren.control.profiles import Alarm
     from siren.control.readings import Inside, Readings
     from siren.health.wires import Chatter
@@ -50,7 +50,11 @@ class FixedSiren(Controller):
         self.last_widths_ms: list[int | None] = [None] * len(CONTACT_NAMES)
         self.last_outcomes = [""] * len(CONTACT_NAMES)
         self.key = Key(readings.key)
-        self.post = [PostLine(index, name) for index, name in enumerate(self.profile.post_lines)]
+        self.post: list[PostLine] = []
+        if lines := self.profile.post_lines:
+            from siren.control import post  # A French siren spares its heap.
+
+            self.post = [post.PostLine(index, name) for index, name in enumerate(lines)]
         self._buttons = self.panel.buttons + self.post
         self.parts = [
             Part(table.FIRST_PART_SLOT + index, 1 << index, readings)
