@@ -64,10 +64,10 @@ def test_rc7_telemetry_leaves_more_than_the_25_kib_with_which_the_console_fails(
 
 def test_rc7_telemetry_that_runs_out_of_memory_as_it_loads_leaves_nothing_behind(tmp_path):
     hook = f"""
-        from siren.service.telemetry import dialler
-        def run_out(host):
+        from siren.service.telemetry import session
+        def run_out(*_):
             raise MemoryError
-        dialler._is_address = run_out
+        session.Session.__init__ = run_out
         {LOADED}
     """
     outcome = run(brokers.free_port(), "4 end", tmp_path, hook, check=False)

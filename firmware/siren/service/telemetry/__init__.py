@@ -7,7 +7,6 @@ from micropython import const
 
 from siren.control import latest
 from siren.service.status import status_of
-from siren.service.telemetry.dialler import Dialler
 from siren.service.telemetry.outbox import Outbox
 from siren.service.telemetry.session import KEEPALIVE_S, Session
 from siren.service.telemetry.turns import Down, Turns, since_ms
@@ -17,6 +16,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from siren.service.station import Station
+    from siren.service.telemetry.dialler import Dialler
     from siren.supervisor import Job
 
 _IDLE_MS = const(200)
@@ -32,15 +32,15 @@ _DRIFTING = const(("uptime_s", "time", "battery_mv"))  # These wait for the hear
 
 
 class Telemetry:
-    def __init__(self, station: Station) -> None:
+    def __init__(self, station: Station, turns: Turns, dialler: Dialler) -> None:
         self._station = station
         settings = station.store.settings  # A change applies at the next start.
         self._site_id: str = settings["site_id"]
         self._heartbeat_s: int = settings["mqtt_heartbeat_s"]
         self._outbox = Outbox()
-        self._turns = Turns(station.is_quiet)
-        self._dialler = Dialler(settings, self._turns, station)
-        self._session = Session(settings, self._turns)
+        self._turns = turns
+        self._dialler = dialler
+        self._session = Session(settings, turns)
         self._failures = 0
         self._was_steady = False
         station.events.sinks.append(self._outbox.add)

@@ -10,15 +10,44 @@ from micropython import const
 from siren.control.dates import DAY_S, date_of
 from siren.drivers import wifi_memory
 from siren.drivers.wifi import set_calendar
+from siren.service.telemetry.dialler import Dialler
+from siren.service.telemetry.turns import Down
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     from siren.service.clock import Clock
+    from siren.service.telemetry.session import Session
 
 _VERSION_TAG = const(0xA0)
 _UTC_TIME_TAG = const(0x17)
+
+
+class SecureDialler(Dialler):
+    def __init__(self, security: Tls, *parts: Any) -> None:
+        super().__init__(*parts)
+        self._tls = security
+
+    async def _greet(self, session: Session, address: str) -> None:
+        await self._fuse.protect(lambda: self._greet_securely(session, address))
+
+    async def _greet_securely(self, session: Session, address: str, may_retry: bool = True) -> None:
+        await self._connect(address)
+        try:
+            self._stream = self._tls.wrap(self._stream)
+            await session.greet(self._stream, True)
+            return
+        except ValueError:
+            if not (may_retry and self._tls.has_learnt_date()):
+                raise Down("bad-certificate")
+        except OSError as error:
+            if error.errno == errno.ENOMEM:
+                raise MemoryError
+            raise Down("tls-failed" if error.args[0] < -256 else "no-broker")  # mbedTLS's codes.
+        self.hang_up()
+        await self._turns.pause(100)
+        await self._greet_securely(session, address, False)
 
 
 class Tls:
