@@ -1,7 +1,6 @@
 """Wires the parts and the tasks together. It decides nothing: control/ and health/ do."""
 
 import asyncio
-import gc
 import sys
 import time
 
@@ -13,7 +12,7 @@ from siren.control.profiles import PROFILES
 from siren.control.readings import Inside, Readings
 from siren.drivers import system
 from siren.drivers.board import Board
-from siren.heap import end_start_up, let_go, start_up_only
+from siren.heap import end_start_up, keep_packed, let_go, start_up_only
 from siren.outputs import Outputs
 from siren.recovery import Recovery
 from siren.retained import Retained
@@ -90,8 +89,7 @@ class Application:
             if self.store.settings["mqtt_broker"]:  # Last, since it needs the room that was freed.
                 self._load("telemetry", lambda: self._add_telemetry(first_events))
             first_events.clear()
-            gc.collect()
-            gc.threshold(-1)
+            keep_packed()
             self.controller.begin_sound(ticks_ms())
             asyncio.run(supervise(self.jobs, self._review, self.events.report))
         finally:

@@ -1,6 +1,9 @@
 """Gives the heap back code that has done its work. See docs/maintainers/architecture.md."""
 
+import gc
 import sys
+
+from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -8,6 +11,9 @@ if TYPE_CHECKING:
     from typing import Any, NoReturn, TypeVar
 
     Function = TypeVar("Function", bound=Callable[..., Any])
+
+_AMPLE_BYTES = const(48 * 1024)
+_COLLECT_BYTES = const(8192)
 
 _marked: dict[int, object] = {}  # By id, since not every value that is looked up has a hash.
 # A module needs these only while it is being imported.
@@ -44,6 +50,16 @@ def end_start_up() -> None:
             _free_in(module, name)
             _shrink(module.__dict__)
     _marked.clear()
+
+
+def keep_packed() -> None:
+    """Sets how often the heap is collected in service: where it is ample, only when it is full.
+
+    Nothing is ever moved, so what is made among garbage and stays would cut a small heap into
+    pieces too short for the console. Made soon after a collection, it fills the low gaps.
+    """
+    gc.collect()
+    gc.threshold(-1 if gc.mem_free() >= _AMPLE_BYTES else _COLLECT_BYTES)
 
 
 def _free_in(owner: Any, module_name: str) -> None:

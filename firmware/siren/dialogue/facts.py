@@ -52,4 +52,5 @@ def clock(commands: Commands, arguments: list[str]) -> Iterator[str]:
 def help(commands: Commands, arguments: list[str]) -> Iterator[str]:
     take_none(arguments)
     yield from commands.load_texts()
-    yield commands.text("help")
+    for line in commands.text("help").split("\n")[:-1]:  # Sending copies each piece three times.
+        yield line + "\n"

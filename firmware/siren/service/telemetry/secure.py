@@ -25,7 +25,7 @@ _UTC_TIME_TAG = const(0x17)
 
 
 class SecureDialler(Dialler):
-    def __init__(self, security: Tls, *parts: Any) -> None:
+    def __init__(self, security: "Tls", *parts: Any) -> None:
         super().__init__(*parts)
         self._tls = security
 
