@@ -46,7 +46,7 @@ def start_up_only(function: Function) -> Function:
 def end_start_up() -> None:
     """Frees the marked code. What it made lives on, its lambdas and inner functions too."""
     for name, module in sys.modules.items():
-        if name.startswith("siren.") and name != __name__:
+        if name.startswith("siren.") and name != __name__ and module.__name__ == name:
             _free_in(module, name)
             _shrink(module.__dict__)
     _marked.clear()
