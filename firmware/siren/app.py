@@ -221,7 +221,7 @@ class Application:
     def _store_state(self) -> None:
         self._recovery.remember()
         if self.controller.may_write_state(self.board.read_orders()):
-            self.store.write_state(self.clock.uptime_s())
+            self.store.write_state(self.clock.uptime_s(), self.controller.may_write_history())
 
     def _pump(self) -> None:
         self.player.pump()
@@ -299,9 +299,10 @@ class Application:
         controller, store, uptime_s = self.controller, self.store, self.clock.uptime_s
         while True:
             if store.has_work(uptime_s()):
-                if controller.is_quiet(self.board.read_orders()):
+                with_history = controller.may_write_history()
+                if with_history and controller.is_quiet(self.board.read_orders()):
                     store.write_next(uptime_s())
                 elif controller.may_write_state(self.board.read_orders()):
-                    store.write_state(uptime_s())
+                    store.write_state(uptime_s(), with_history)
             job.alive = True
             await asyncio.sleep_ms(_STORAGE_MS)

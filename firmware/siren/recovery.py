@@ -74,6 +74,8 @@ class Recovery:
         for name in _KEPT:
             store.put(name, getattr(saved, name))
         step_s = _RESTARTING_STEP_S if saved.starts > 1 else _PENDING_STEP_S
+        if self._controller.restarts.is_looping(_RESTARTING_STEP_S * 1000):
+            step_s = 1  # This run may not last a whole step.
         pending_s = saved.pending_s - saved.pending_s % step_s
         store.put("pending_s", pending_s)
         store.put("pending_slot", saved.pending_slot if pending_s else 0)

@@ -259,6 +259,26 @@ def test_he1_a_loop_of_restarts_is_a_fault_until_a_run_has_lasted_a_minute(site,
     assert bad_links(site) == {}
 
 
+def test_he1_power_cuts_too_close_for_an_order_are_reported(site):
+    for _ in range(7 + 35):
+        site.wait(2000)
+        site.power_cycle()
+    site.wait(0)
+    assert site.closed() == [9, 13]
+
+
+@pytest.mark.parametrize(("starts", "stored_s"), [(6, [0, 4, 4]), (7, [3, 4, 4])])
+def test_rc6_only_a_loop_of_restarts_stores_its_first_seconds_one_by_one(site, starts, stored_s):
+    for _ in range(starts - 1):
+        site.power_cycle()
+    site.set("mains_ok", False)
+    found = []
+    for length_ms in (2999, 1001, 2000):
+        site.wait(length_ms)
+        found.append(site["store.written['pending_s']"])
+    assert found == stored_s
+
+
 def test_he1_the_counts_of_a_long_life_stay_small(site):
     for _ in range(20):
         site.reset()

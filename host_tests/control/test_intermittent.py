@@ -87,8 +87,77 @@ def test_he2_a_valid_pulse_counts_only_where_it_orders_nothing(site, name, state
 def test_he2_presses_that_give_orders_are_no_chatter(site, name):
     for _ in range(12):
         site.press(name)
-        site.press("stop") if name == "silent" else site.wait(2000)
+        site.press({"silent": "stop", "post-unlock": "lock"}.get(name, "lock"))
     assert site.faults_present() == []
+
+
+@pytest.mark.parametrize("name", ["lock", "post-water", "post-unlock", "post-general"])
+def test_he2_he3_one_contact_whose_presses_change_nothing_is_damp(site, name):
+    for _ in range(40):
+        site.hold([name], 1500)
+        site.wait(2500)
+    assert site.symptoms() == ["intermittent"] and 1 not in site.closed()
+    site.pulse("S2")
+    site.take_events()
+    site.hold([name], 1500)
+    assert orders(site) == []
+
+
+def test_he2_a_lock_that_must_wait_and_an_unlock_that_cancels_it_are_orders(site):
+    site.pulse("S2")
+    site.pulse("S4")
+    for _ in range(12):
+        site.hold(["lock"], 1000)
+        site.press("post-unlock")
+    assert site.faults_present() == []
+
+
+@pytest.mark.parametrize(("count", "symptoms"), [(9, []), (10, ["intermittent"])])
+def test_he2_closures_that_only_one_scan_sees_count_too(site, count, symptoms):
+    site.wait(10)
+    for _ in range(count):
+        site.close("stop")
+        site.scan(50)
+        site.open("stop")
+        site.scan(50)
+        site.wait(1000)
+    assert site.symptoms() == symptoms
+
+
+@pytest.mark.parametrize(("index", "name"), [(2, "post-general"), (3, "post-unlock")])
+@pytest.mark.parametrize("still_pressed", [False, True])
+def test_he4_after_a_stumble_only_a_new_conversion_ends_a_posts_second(
+    site, index, name, still_pressed
+):
+    site.wait(10)
+    site.close(name)
+    site.wait(400)
+    site["world['fresh']"] = 0b1111111 ^ 1 << index
+    site.scan(20, 0b10)
+    site.wait(900)
+    assert orders(site) == []
+    site.set_closed(name, still_pressed)
+    site.set("fresh", 1 << index)
+    assert len(orders(site)) == still_pressed
+
+
+def test_a_post_is_timed_between_its_conversions_while_the_bus_is_sound(site):
+    site.wait(10)
+    site.close("post-unlock")
+    site.wait(900)
+    site["world['fresh']"] = 0
+    site.wait(100)
+    assert orders(site) == ["unlock"]
+
+
+@pytest.mark.parametrize("name", ["unlock", "post-unlock"])
+def test_rc4_the_journal_waits_for_3_s_after_a_press_and_the_lock_does_not(site, name):
+    assert site["controller.may_write_history()"]
+    site.press(name)
+    site.wait(2989)
+    assert site["controller.may_write_state(0)"] and not site["controller.may_write_history()"]
+    site.wait(1)
+    assert site["controller.may_write_history()"]
 
 
 def test_he2_presses_in_quick_succession_are_no_stuck_button(site):
@@ -257,7 +326,7 @@ def test_he1_a_restart_keeps_an_intermittent_part_and_not_what_was_mended(site, 
 def test_he2_a_press_that_gave_its_order_is_forgotten_unless_it_was_too_long(
     site, held_ms, left_ms
 ):
-    site.wait(10)
+    site.pulse("S2")
     site.close("lock")
     site.wait(held_ms)
     site.open("lock")
@@ -301,7 +370,7 @@ def test_a_scan_at_rest_has_nothing_to_look_at(site):
     site.press("general")
     site.press("post-unlock")
     assert site["controller.panel.observe(0, 50)"] is False
-    assert site["controller.post[1].follow(2245, 50)"] is False
+    assert site["controller.post[1].follow(site.readings, 50)"] is False
     assert site["controller.panel.observe(1, 50)"] is True
 
 

@@ -149,7 +149,7 @@ def test_lo2_the_edges_of_the_line_windows(site, idle_mv, pressed_mv):
 
 @pytest.mark.parametrize(
     ("between_mv", "between_ms", "sounds"),
-    [(1500, 299, True), (1500, 300, False), (None, 999, True), (None, 1000, False)],
+    [(1500, 299, True), (1500, 300, False), (None, 1999, True), (None, 2000, False)],
 )
 def test_lo2_damp_that_creeps_into_the_pressed_window_is_no_order(
     site, between_mv, between_ms, sounds

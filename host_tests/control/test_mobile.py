@@ -173,8 +173,16 @@ def test_mb2_ret23_4_3_4_an_alarm_button_or_stop_takes_the_microphone_off(
     unit.press(button)
     unit.wait(1000)
     assert (unit["sound"], unit.take_events("order")[0][1]) == (sound, button)
-    unit.open("ptt")
-    unit.wait(10)
+    for gap_ms, then in ((199, sound), (200, "speech")):  # The shorter is no release.
+        unit.open("ptt")
+        unit.wait(gap_ms)
+        unit.close("ptt")
+        unit.wait(10)
+        assert unit["sound"] == then
+
+
+def test_mb2_the_microphone_is_ready_at_once_after_a_button_pressed_without_it(unit):
+    unit.press("general")
     unit.close("ptt")
     unit.wait(10)
     assert unit["sound"] == "speech"

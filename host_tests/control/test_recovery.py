@@ -321,6 +321,25 @@ def test_rc3_rc4_only_a_silent_alarms_pauses_leave_room_for_a_write(site, contac
         assert not site["controller.may_write_state(0)"]
 
 
+@pytest.mark.parametrize("dead", [False, True])
+@pytest.mark.parametrize(
+    ("order", "rooms"),
+    [
+        ("general", {20_200: False}),
+        ("water", {19_999: False, 20_199: False, 20_200: True, 29_000: True, 29_001: False}),
+        ("reception-test", {5000: True}),
+    ],
+)
+def test_he6_rc4_a_failed_horn_is_stored_where_no_warning_would_break(site, order, rooms, dead):
+    site.wait(1000)
+    site.pulse("S2")
+    site.set("horn-1", 0 if dead else 3000)
+    site.order(order, "panel")
+    for position_ms, room in rooms.items():
+        site.wait(position_ms - site["controller.arbiter.position_ms"])
+        assert site["controller.may_write_state(0)"] is (room and dead)
+
+
 def test_rc2_an_attempt_is_counted_before_any_sound_and_the_cause_is_forgotten(site, device):
     site.pulse("S1")
     device.run("site.retained.set_restart('failure'); site.publish = lambda: None")

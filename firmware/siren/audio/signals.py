@@ -89,10 +89,13 @@ class Signal:
         last = self.cycle[-1]  # A cycle's only pause is at its end.
         return last[0] == PAUSE and position_ms >= self.cycle_ms - last[1]
 
-    def is_between_probes(self, position_ms: int) -> bool:
-        """Whether the silent alarm's last burst is out, and its next a flash write away."""
-        in_cycle_ms = position_ms % self.cycle_ms - _BURST[0][1]
-        return self.cycle is _BURST and _SETTLE_MS <= in_cycle_ms <= _BURST[1][1] - _WRITE_MS
+    def has_room_for_a_write(self, position_ms: int, urgent: bool) -> bool:
+        """In the silent alarm's pauses. If it is urgent, in any pause and in the 1 % test too."""
+        last, left_ms = self.cycle[-1], self.cycle_ms - position_ms % self.cycle_ms
+        pauses = last[0] == PAUSE and _WRITE_MS <= left_ms <= last[1] - _SETTLE_MS
+        if urgent:
+            return pauses or self.level != LEVEL_FULL
+        return pauses and self.cycle is _BURST
 
     def _driven_ms(self, position_ms: int, contactor: bool) -> int:
         """For how long the contactor has been closed, or the level steady; negative if not."""

@@ -50,6 +50,8 @@ class Button:
                     self.wire.stumble()
                 self.armed, self.used, self._held_ms = True, False, None
             self.closed = reading
+        elif earlier and not self.closed:  # Too brief for two scans, but the next may not be.
+            self.wire.stumble()
 
     def counts(self, enabled: bool) -> bool:
         """After `observe`. It is True once a press, when it has been enabled for the hold time."""

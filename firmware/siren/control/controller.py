@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     Report = Callable[[str, str, str, str, int | None], None]
 
 TICKS_MASK = const(0x3FFFFFFF)  # The boards' millisecond counter wraps at 2^30.
+NEXT_PRESS_MS = const(3000)  # One press often follows another, and an erase could hide it (RC-4).
 _COUNT_MASK = const(0xFFFF)
 _TIMERS_PERIOD_MS = const(100)  # When no reading comes to move the timers on.
 
@@ -67,6 +68,7 @@ class Controller:
         self._saved_parts: list[Any] = []
         self._alarm: Alarm | None = None  # The last that the events told of.
         self._resumed = False
+        self._next_press_ms = 0
         self._now_ms = self._timed_ms = self._observed_ms = self._reviewed_ms = now_ms
         self._timers_due_ms = _TIMERS_PERIOD_MS
 
@@ -87,6 +89,8 @@ class Controller:
         elapsed_ms = (now_ms - self._observed_ms) & TICKS_MASK
         self._observed_ms = now_ms
         self._advance(now_ms)
+        if self._next_press_ms:
+            self._next_press_ms = max(self._next_press_ms - elapsed_ms, 0)
         self._observe(elapsed_ms)
 
     def review(self, now_ms: int) -> None:
@@ -107,11 +111,16 @@ class Controller:
         """Whether the loop may stall now. `contacts` is a last look at the order contacts."""
         return not (self.sound or self.inside.player.busy or self._awaits_edge(contacts, False))
 
+    def may_write_history(self) -> bool:
+        """The journal and the latest records can wait for a press that may follow the last."""
+        return not self._next_press_ms
+
     def may_write_state(self, contacts: int) -> bool:
-        """One short write also fits in a silent alarm's pause, or while the device is stalled."""
+        """One short write also fits where no warning can be heard to break."""
         player, signal = self.inside.player, self.signals.get(self.sound or "")
         unheard = not (self.sound or player.busy) or player.stalled
-        if unheard or signal and signal.is_between_probes(self.arbiter.position_ms):
+        urgent = bool(self.findings.in_this_alarm)  # A power cut must not lose it (HE-6).
+        if unheard or signal and signal.has_room_for_a_write(self.arbiter.position_ms, urgent):
             return not self._awaits_edge(contacts, True)
         return False
 
@@ -155,12 +164,20 @@ class Controller:
         self.sound_device.end_alarm(self.arbiter.ended_at_ms, whole)
 
     def _on_press(self, name: str) -> bool:
-        """Returns whether the press gave an order. A `stop` with nothing to stop gives none."""
-        idle_stop = name == "stop" and not (self.sound or self.arbiter.repeat)
-        self._carry_out(name, "panel", None)
-        return not idle_stop
+        """Returns whether the press gave an order. Two contacts together show a hand."""
+        alone = name == "stop" or name == "lock" and not self.panel.is_closed("enable")
+        return self._take_press(name, "panel") or not alone
 
     # And what they share.
+
+    def _take_press(self, name: str, source: str) -> bool:
+        """Returns whether it changed anything. One contact that does not may be damp (HE-2)."""
+        arbiter = self.arbiter
+        self._next_press_ms = NEXT_PRESS_MS
+        stops = name == "stop" and bool(self.sound or arbiter.repeat)
+        lock = arbiter.unlocked, arbiter.lock_pending
+        starts = self._carry_out(name, source, None) == "started"
+        return stops or starts or lock != (arbiter.unlocked, arbiter.lock_pending)
 
     @start_up_only
     def _assemble(self, links: list[Link], wires: list[Chatter], parts: list[Any]) -> None:

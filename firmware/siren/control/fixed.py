@@ -151,11 +151,10 @@ class FixedSiren(Controller):
         self.panel.observe(readings.controls, elapsed_ms)
         self.hurried = self.panel.in_use
         for line in self.post:
-            if line.follow(readings.post_mv[line.index], elapsed_ms):
+            if line.follow(readings, elapsed_ms):
                 self.hurried = self.hurried or line.in_use
                 if line.counts(self._is_trusted(line.wire)):
-                    line.used = True
-                    self._carry_out(line.order, "post", None)
+                    line.used = self._take_press(line.order, "post")
 
     def _measure(self, elapsed_ms: int) -> None:
         arbiter, alarm = self.arbiter, self.arbiter.alarm

@@ -2,7 +2,8 @@
 
 from micropython import const
 
-from siren.control.controller import Controller
+from siren.control.controller import NEXT_PRESS_MS, Controller
+from siren.control.panel import TALK_GAP_MS
 from siren.health.table import AUDIO_SLOT
 from siren.heap import start_up_only
 
@@ -14,7 +15,6 @@ if TYPE_CHECKING:
     from siren.control.readings import Inside, Readings
 
 _FLASH_HALF_PERIOD_MS = const(512)  # A power of two keeps its rhythm over the tick wrap.
-_NEXT_PRESS_MS = const(3000)  # One press often follows another, and an erase could hide it (RC-4).
 
 
 class MobileSiren(Controller):
@@ -31,7 +31,7 @@ class MobileSiren(Controller):
         self._talk = self.panel.button("ptt")
         self._talking = False
         self._ready = False
-        self._wait_ms = 0
+        self._overruled_ms = 0  # A button took the horn: `ptt` must stay open for this long.
         self.arbiter.set_interlock(self.panel.is_closed("blue-light"))
         self._assemble([], [], [])
 
@@ -51,10 +51,14 @@ class MobileSiren(Controller):
             self._talking = self._talking and self._talk.closed
             self.arbiter.set_interlock(self.panel.is_closed("blue-light"))
             self._settle()
-        self._wait_ms = _NEXT_PRESS_MS if self.panel.in_use else max(self._wait_ms - elapsed_ms, 0)
+        if self.panel.in_use:
+            self._next_press_ms = NEXT_PRESS_MS
+        if self._overruled_ms:
+            left_ms = max(self._overruled_ms - elapsed_ms, 0)
+            self._overruled_ms = TALK_GAP_MS if self._talk.reading else left_ms
 
     def _awaits_edge(self, contacts: int, for_state: bool) -> bool:
-        return self._wait_ms > 0
+        return self._next_press_ms > 0
 
     def _review(self, elapsed_ms: int) -> None:
         super()._review(elapsed_ms)
@@ -63,17 +67,22 @@ class MobileSiren(Controller):
 
     def _on_press(self, name: str) -> bool:
         if name == "ptt":
-            self._talking = True
+            self._talking = not self._overruled_ms
             return True
         alarm = self.profile.alarms.get(name)
         if self.sound == "speech" and alarm and alarm.warns and alarm is self.arbiter.alarm:
             self._report("order", name, "done", "panel", None)  # It was out of hearing: it returns.
-            self._talking = False
+            self._overrule_talk()
             return True
         gave_order = super()._on_press(name)
         if name == "stop" or alarm and alarm.warns and alarm is self.arbiter.alarm:
-            self._talking = False  # MB-2
+            self._overrule_talk()
         return gave_order
+
+    def _overrule_talk(self) -> None:
+        """The microphone loses the horn until `ptt` has truly been released (MB-2)."""
+        self._overruled_ms = TALK_GAP_MS * self._talk.closed
+        self._talking = False
 
     def _show(self) -> None:
         alarm = self.arbiter.alarm

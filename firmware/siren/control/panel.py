@@ -12,8 +12,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+TALK_GAP_MS = const(200)  # A speaker may let go only briefly, and that ends the closure.
 _BOUNCE_MS = const(10)
-_TALK_GAP_MS = const(200)  # A speaker may let go only briefly, and that ends the closure.
 _SWITCHES = ("low-volume", "blue-light")  # They may stay closed, so they have no evidence to give.
 
 
@@ -36,7 +36,7 @@ class Panel:
         for index, name in enumerate(self._names):
             if name not in _SWITCHES:
                 slot = FIRST_BUTTON_SLOT + index
-                wire = Wire(slot, STUCK_AFTER_MS, *([_TALK_GAP_MS] if name == "ptt" else []))
+                wire = Wire(slot, STUCK_AFTER_MS, *([TALK_GAP_MS] if name == "ptt" else []))
                 hold_ms = HOLD_MS if guarded and name != "stop" else _BOUNCE_MS
                 self.buttons.append(Button(name, wire, hold_ms))
         self._stop = self.button("stop")

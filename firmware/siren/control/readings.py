@@ -19,7 +19,8 @@ POST_IDLE_MAX_MV = 2500
 POST_PRESSED_MIN_MV = 750
 POST_PRESSED_MAX_MV = 1100
 
-# The bits of Readings.fresh: the two horns, the three post lines, and then these.
+# The bits of Readings.fresh: the two horns, and then these.
+FIRST_POST_INPUT = const(2)
 BATTERY_INPUT = const(5)
 ORDER_SUPPLY_INPUT = const(6)
 

@@ -15,13 +15,12 @@ from micropython import const
 
 from machine import I2C, SoftI2C
 from siren.control.profiles import POST_LINES
-from siren.control.readings import BATTERY_INPUT, ORDER_SUPPLY_INPUT, Readings
+from siren.control.readings import BATTERY_INPUT, FIRST_POST_INPUT, ORDER_SUPPLY_INPUT, Readings
 from siren.heap import start_up_only
 from siren_board import PINS
 
 # In the order of the bits of Readings.fresh.
 _SIGNALS = ("horn-1", "horn-2") + POST_LINES + ("battery", "order-supply")
-_FIRST_POST_LINE = const(2)
 
 OFF_SCALE_MV = const(2950)  # An INA240 on 3.3 V may saturate from 3.0 V on.
 
@@ -51,8 +50,8 @@ class Converter:
         self._places = places
         readings.has_order_supply = readings.has_order_supply or ORDER_SUPPLY_INPUT in places
         self.is_needed = places != [ORDER_SUPPLY_INPUT]  # That measurement is optional.
-        horns = [place for place in places if place < _FIRST_POST_LINE]
-        posts = [place for place in places if _FIRST_POST_LINE <= place < BATTERY_INPUT]
+        horns = [place for place in places if place < FIRST_POST_INPUT]
+        posts = [place for place in places if FIRST_POST_INPUT <= place < BATTERY_INPUT]
         others = [place for place in places if place not in horns]
         # At rest the post lines get most turns. In a hurry the horn gets every other one.
         self._resting = [turn for place in places if place not in posts for turn in posts + [place]]
@@ -158,10 +157,10 @@ class Converter:
 
     def _store(self, place: int, value: int | None) -> None:
         readings = self._readings
-        if place < _FIRST_POST_LINE:
+        if place < FIRST_POST_INPUT:
             readings.horn_ma[place] = value
         elif place < BATTERY_INPUT:
-            readings.post_mv[place - _FIRST_POST_LINE] = value
+            readings.post_mv[place - FIRST_POST_INPUT] = value
         elif place == BATTERY_INPUT:
             readings.battery_mv = value
         else:

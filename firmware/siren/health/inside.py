@@ -51,6 +51,10 @@ class Restarts:
             self._starts = 0
         return self._starts < _LOOP_STARTS
 
+    def is_looping(self, within_ms: int) -> bool:
+        """Whether the restarts are a fault, and the last one was less than that long ago."""
+        return self._starts == _LOOP_STARTS and self._run_ms < within_ms
+
     def save(self, saved: Saved) -> None:
         saved.starts = self._starts
 

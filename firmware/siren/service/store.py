@@ -119,10 +119,11 @@ class Store:
         self._uptime_s = uptime_s
         self._write(self._due())
 
-    def write_state(self, uptime_s: int) -> None:
+    def write_state(self, uptime_s: int, with_latest: bool = True) -> None:
         """The same, but for the journal, whose writes are the longest."""
         self._uptime_s = uptime_s
-        if pace := self._due():
+        pace = self._due()
+        if pace and (with_latest or pace is not self._latest_pace):
             self._write(pace)
 
     def write_alarms(self) -> None:
