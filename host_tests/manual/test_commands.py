@@ -3,7 +3,7 @@
 import pytest
 
 from support import manual, manual_rules
-from support.manual_reader import Reader, is_run
+from support.manual_reader import Reader
 from support.manual_redirect import redirected
 
 FIRST_PAGE = "docs/try.md"
@@ -35,10 +35,10 @@ def test_a_newcomer_can_follow_the_first_page(tmp_path):
     follow(STEPS[FIRST_PAGE], tmp_path)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("page", [page for page in STEPS if STEPS[page] and page != FIRST_PAGE])
-def test_a_reader_can_follow_the_page(page, tmp_path, full):
-    if not full or not any(map(is_run, STEPS[page])):
-        pytest.skip("long")
+def test_a_reader_can_follow_the_page(page, tmp_path):
+    check(STEPS[page])
     follow(STEPS[page], tmp_path, "ch-mobile" if page == "docs/mobile.md" else "ch-fixed")
 
 

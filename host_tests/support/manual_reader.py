@@ -80,7 +80,7 @@ class Reader(ExitStack):
                 assert not re.search(r"\bport\b|_port|broker|socket", step.text), "not redirected"
                 bring_files(step.text, self.clone)
                 self._run(f"python -c {shlex.quote(step.text)}")
-            elif is_run(step) and not (step.kind == "mention" and step.text in self._done):
+            elif _is_run(step) and not (step.kind == "mention" and step.text in self._done):
                 self._done.add(step.text)
                 self._type(step.text)
 
@@ -196,9 +196,8 @@ class Reader(ExitStack):
             os.close(near)
 
 
-def is_run(step):
-    is_command = step.kind in ("command", "mention") and manual_rules.is_whole(step)
-    return step.kind == "python" or (is_command and not manual_rules.excuse(step.text))
+def _is_run(step):
+    return manual_rules.is_whole(step) and not manual_rules.excuse(step.text)
 
 
 def _after(option, words):

@@ -21,11 +21,11 @@ _EXCUSES = {
     r"(sirenctl|make) emulate\b|.*(\.uf2|--image)": INTERNET,
     r"make (test|benchmark|storm)[\w-]*( |$)|pytest |python benchmarks/": LONG,
     r"make (lint|year|proofs|mutation|power-cuts|check-corpus|failure-table)( |$)": LONG,
-    r"make (circuits|check-circuits|conformance-breaches|monitor-picture)( |$)": LONG,
+    r"make (circuits|check-circuits|conformance(-breaches)?|monitor-picture)( |$)": LONG,
 }
 _RUN = (
     r"sirenctl |mpremote |export \w+=|\. \.venv/bin/activate$|cd firmware && find "
-    r"|make (demo|demo-monitor|panel|build|signals|conformance)( |$)"
+    r"|make (demo|demo-monitor|panel|build|signals)( |$)"
     r"|make (wiring|quick-guide|picture|panel-picture)$"
 )
 
