@@ -108,7 +108,6 @@ def test_mb2_mb3_an_input_comes_out_under_50_ms_late_at_the_set_volume(played, n
     assert mobile.level_db(heard) - mobile.level_db(part) == pytest.approx(gain_db, abs=1)
 
 
-@pytest.mark.xfail(strict=True, reason="as written, the firmware is over the budget")
 def test_the_heap_budget_holds(played):
     print(f"heap: {played['heap'] / 1024:.1f} KiB")
     assert played["heap"] <= HEAP_MAX_BYTES
