@@ -14,7 +14,10 @@ PAGES = sorted(
     for path in resources.ROOT.glob(pattern)
 )
 
-_PROGRAMS = r"(sirenctl|make|mpremote|python3?|pytest|pip|git|apt-get|export|cd|\.venv/bin/\w+) "
+_PROGRAMS = (
+    r"(sirenctl|make|mpremote|esptool|python3?|pytest|pip|git|apt-get|export|cd|echo|curl|sqlite3"
+    r"|mosquitto\w*|\.venv/bin/\w+) "
+)
 _PLACEHOLDER = r"(?<![\w=/.-])[A-Z]{1,10}(?![\w-])(?!=)|=[A-Z]+\b|=folder|[\[<…]|\.\.\."
 
 

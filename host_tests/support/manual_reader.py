@@ -112,6 +112,8 @@ class Reader(ExitStack):
     def _provide(self, command):
         bring_files(command, self.clone)
         program, *words = manual_rules.words_of(command)
+        if program == "sqlite3" and not shutil.which(program):
+            pytest.skip("needs sqlite3")
         has_port = program == "mpremote" or (
             program == "sirenctl" and "port" in manual_redirect.options_of(words[0])
         )

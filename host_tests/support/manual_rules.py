@@ -15,7 +15,7 @@ INTERNET = "needs the internet"
 LONG = "is a long target, or a test suite itself"
 
 _EXCUSES = {
-    r"(sirenctl|make) flash\b|sirenctl bench .*--rig": BOARD,
+    r"(sirenctl|make) flash\b|sirenctl bench .*--rig|esptool ": BOARD,
     r"(pip|apt-get) install |git clone ": INTERNET,
     # MicroPython's image is a download.
     r"(sirenctl|make) emulate\b|.*(\.uf2|--image)": INTERNET,
@@ -24,9 +24,9 @@ _EXCUSES = {
     r"make (circuits|check-circuits|conformance(-breaches)?|monitor-picture)( |$)": LONG,
 }
 _RUN = (
-    r"sirenctl |mpremote |export \w+=|\. \.venv/bin/activate$|cd firmware && find "
+    r"sirenctl |mpremote |export \w+=|\. \.venv/bin/activate$|\(cd firmware && find "
     r"|make (demo|demo-monitor|panel|build|signals)( |$)"
-    r"|make (wiring|quick-guide|picture|panel-picture)$"
+    r"|sqlite3 |make (wiring|quick-guide|picture|panel-picture)$"
 )
 
 
