@@ -14,7 +14,7 @@ _ON_ESP32 = CHIP.startswith("esp32")
 # Each is in bytes. docs/telemetry.md says where they come from.
 RADIO = 56 * 1024 if _ON_ESP32 else 0  # A Pico W's has memory of its own.
 TLS = 48 * 1024 if _ON_ESP32 else 24 * 1024
-_KEPT = const(32 * 1024)  # For the alarm, a full outbox and the console, which fails with 24.
+_KEPT = const(32 * 1024)  # For the alarm, a full outbox and the console, which took 26 together.
 
 
 def require(wanted_bytes: int) -> None:
@@ -30,4 +30,4 @@ def require(wanted_bytes: int) -> None:
         # At worst it all comes out of the largest block, and never out of Python's own heap.
         wanted_bytes = min(wanted_bytes, max(region[2] for region in regions))
     if free_bytes - wanted_bytes < _KEPT:
-        raise MemoryError
+        raise MemoryError("the rest is the siren's")
