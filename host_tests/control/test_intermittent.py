@@ -85,9 +85,10 @@ def test_he2_a_valid_pulse_counts_only_where_it_orders_nothing(site, name, state
 
 @pytest.mark.parametrize("name", ["silent", "lock", "post-unlock"])
 def test_he2_presses_that_give_orders_are_no_chatter(site, name):
+    site.pulse("S2")
     for _ in range(12):
         site.press(name)
-        site.press({"silent": "stop", "post-unlock": "lock"}.get(name, "lock"))
+        site.press({"silent": "stop", "post-unlock": "lock", "lock": "unlock"}[name])
     assert site.faults_present() == []
 
 

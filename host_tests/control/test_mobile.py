@@ -173,12 +173,60 @@ def test_mb2_ret23_4_3_4_an_alarm_button_or_stop_takes_the_microphone_off(
     unit.press(button)
     unit.wait(1000)
     assert (unit["sound"], unit.take_events("order")[0][1]) == (sound, button)
-    for gap_ms, then in ((199, sound), (200, "speech")):  # The shorter is no release.
+    for gap_ms, then in ((189, sound), (190, "speech")):  # The shorter is no release.
         unit.open("ptt")
         unit.wait(gap_ms)
         unit.close("ptt")
         unit.wait(10)
         assert unit["sound"] == then
+
+
+@pytest.mark.parametrize(("gap_ms", "sound"), [(189, "ch-general"), (190, "speech")])
+def test_mb2_a_talk_button_held_through_a_reset_must_truly_be_released(unit, gap_ms, sound):
+    unit.press("general")
+    unit.close("ptt")
+    unit.reset()
+    unit.wait(1000)
+    unit.open("ptt")
+    unit.wait(gap_ms)
+    unit.close("ptt")
+    unit.wait(10)
+    assert unit["sound"] == sound
+
+
+def test_mb2_an_alarm_pressed_in_a_gap_of_the_talk_button_keeps_the_horn(unit):
+    unit.pulse("ptt", 1000)
+    unit.press("general")
+    unit.close("ptt")
+    unit.wait(100)
+    assert unit["sound"] == "ch-general"
+
+
+@pytest.mark.parametrize(("gap_ms", "symptoms"), [(50, ["intermittent"]), (300, [])])
+def test_he2_gaps_in_the_talk_button_are_chatter_and_releases_are_not(unit, gap_ms, symptoms):
+    for _ in range(12):
+        unit.pulse("ptt", 150)
+        unit.wait(gap_ms)
+    assert unit.symptoms() == symptoms
+
+
+@pytest.mark.parametrize(("closed", "symptoms"), [(["blue-light"], ["intermittent"]), ([], [])])
+def test_he2_a_button_that_is_always_refused_is_damp(boot, closed, symptoms):
+    unit = boot(profile="ch-mobile", closed=closed)
+    for _ in range(20):
+        unit.press("general")
+        unit.wait(1000)
+    assert unit.symptoms() == symptoms
+
+
+def test_he2_a_stop_that_ends_speech_gave_an_order(unit):
+    for _ in range(12):
+        unit.wait(300)
+        unit.close("ptt")
+        unit.wait(100)
+        unit.press("stop")
+        unit.open("ptt")
+    assert unit.symptoms() == []
 
 
 def test_mb2_the_microphone_is_ready_at_once_after_a_button_pressed_without_it(unit):

@@ -66,6 +66,36 @@ def test_in3_a_gap_under_10_ms_is_bounce(site, gap_ms, sounds):
     assert sum(width for _, _, width in judged(site)) == 3000 - (0 if sounds else gap_ms)
 
 
+def hum(site, open_ms, closed_ms, count):
+    for _ in range(count):
+        site.open("S1")
+        for _ in range(open_ms):
+            site.sample(1)
+        site.close("S1")
+        for _ in range(closed_ms):
+            site.sample(1)
+
+
+@pytest.mark.parametrize(
+    ("open_ms", "count", "ends"), [(8, 4, False), (8, 5, True), (5, 40, False)]
+)
+def test_in3_brief_gaps_end_a_closure_once_they_outweigh_it_by_30_ms(site, open_ms, count, ends):
+    site.close("S1")
+    site.wait(3000)
+    hum(site, open_ms, 10 - open_ms, count)
+    assert judged(site) == [("S1", "started", 3016)] * ends
+
+
+def test_in3_the_gaps_of_one_closure_do_not_count_against_the_next(site):
+    site.close("S1")
+    site.wait(100)
+    hum(site, 9, 1, 10)
+    site.wait(3000)
+    site.open("S1")
+    site.wait(10)
+    assert [outcome for _, outcome, _ in judged(site)] == ["too-short", "started"]
+
+
 @pytest.mark.parametrize(("spike_ms", "sounds"), [(1, True), (9, True), (10, False), (30, False)])
 def test_in3_in4_a_closure_under_10_ms_voids_nothing(site, spike_ms, sounds):
     site.close("S1")

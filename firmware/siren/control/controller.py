@@ -165,7 +165,7 @@ class Controller:
 
     def _on_press(self, name: str) -> bool:
         """Returns whether the press gave an order. Two contacts together show a hand."""
-        alone = name == "stop" or name == "lock" and not self.panel.is_closed("enable")
+        alone = name in ("stop", "lock") or not self.profile.cabinet
         return self._take_press(name, "panel") or not alone
 
     # And what they share.
@@ -174,10 +174,9 @@ class Controller:
         """Returns whether it changed anything. One contact that does not may be damp (HE-2)."""
         arbiter = self.arbiter
         self._next_press_ms = NEXT_PRESS_MS
-        stops = name == "stop" and bool(self.sound or arbiter.repeat)
-        lock = arbiter.unlocked, arbiter.lock_pending
-        starts = self._carry_out(name, source, None) == "started"
-        return stops or starts or lock != (arbiter.unlocked, arbiter.lock_pending)
+        before = arbiter.alarm, arbiter.repeat, arbiter.unlocked, arbiter.lock_pending
+        self._carry_out(name, source, None)
+        return before != (arbiter.alarm, arbiter.repeat, arbiter.unlocked, arbiter.lock_pending)
 
     @start_up_only
     def _assemble(self, links: list[Link], wires: list[Chatter], parts: list[Any]) -> None:

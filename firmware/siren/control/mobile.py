@@ -31,7 +31,9 @@ class MobileSiren(Controller):
         self._talk = self.panel.button("ptt")
         self._talking = False
         self._ready = False
-        self._overruled_ms = 0  # A button took the horn: `ptt` must stay open for this long.
+        # Only a true release of `ptt` gives the microphone a horn that it has lost (MB-2).
+        self._overruled = self.panel.is_closed("ptt")
+        self._release_ms = TALK_GAP_MS * self._overruled
         self.arbiter.set_interlock(self.panel.is_closed("blue-light"))
         self._assemble([], [], [])
 
@@ -47,15 +49,15 @@ class MobileSiren(Controller):
         self._settle()
 
     def _observe(self, elapsed_ms: int) -> None:
+        held = self._talk.closed and not self._talk.armed
+        self._release_ms = TALK_GAP_MS if held else max(self._release_ms - elapsed_ms, 0)
+        self._overruled = self._overruled and self._release_ms > 0
         if self.panel.observe(self.readings.controls, elapsed_ms):
             self._talking = self._talking and self._talk.closed
             self.arbiter.set_interlock(self.panel.is_closed("blue-light"))
             self._settle()
         if self.panel.in_use:
             self._next_press_ms = NEXT_PRESS_MS
-        if self._overruled_ms:
-            left_ms = max(self._overruled_ms - elapsed_ms, 0)
-            self._overruled_ms = TALK_GAP_MS if self._talk.reading else left_ms
 
     def _awaits_edge(self, contacts: int, for_state: bool) -> bool:
         return self._next_press_ms > 0
@@ -67,22 +69,18 @@ class MobileSiren(Controller):
 
     def _on_press(self, name: str) -> bool:
         if name == "ptt":
-            self._talking = not self._overruled_ms
-            return True
+            self._talking = not self._overruled
+            return not self._release_ms  # A gap is no new press, and may be chatter.
         alarm = self.profile.alarms.get(name)
         if self.sound == "speech" and alarm and alarm.warns and alarm is self.arbiter.alarm:
             self._report("order", name, "done", "panel", None)  # It was out of hearing: it returns.
-            self._overrule_talk()
+            self._talking, self._overruled = False, True
             return True
         gave_order = super()._on_press(name)
         if name == "stop" or alarm and alarm.warns and alarm is self.arbiter.alarm:
-            self._overrule_talk()
+            gave_order = gave_order or self._talking
+            self._talking, self._overruled = False, True
         return gave_order
-
-    def _overrule_talk(self) -> None:
-        """The microphone loses the horn until `ptt` has truly been released (MB-2)."""
-        self._overruled_ms = TALK_GAP_MS * self._talk.closed
-        self._talking = False
 
     def _show(self) -> None:
         alarm = self.arbiter.alarm

@@ -22,6 +22,7 @@ _WIDTH_ABOVE_MS = const(2600)
 _WIDTH_NOMINAL_MS = const(3000)
 _WIDTH_MAX_MS = const(3400)
 _BOUNCE_MS = const(10)  # A level is real once it has been seen this long.
+_GAPS_MS = const(30)  # Briefer gaps end a closure once they outweigh it by this much.
 _STALL_ABOVE_MS = const(20)  # Samples further apart than this no longer place an edge.
 _SEEN_MIN_MS = const(1500)  # A long stall must not make an order of a brief closure.
 _COUNT_MAX_MS = const(86_400_000)  # Keeps a stuck contact's count a small int.
@@ -32,7 +33,7 @@ class _Contact:
     def __init__(self, closed: bool) -> None:
         self.closed = closed
         self.void = CLOSED_AT_START if closed else None  # Why this closure can give no order.
-        self.closed_ms = 0
+        self.closed_ms = self._gaps_ms = 0
         self.start_hidden_ms = 0  # How much earlier than seen the closure may have begun.
         self.changing = False
         self.changing_ms = 0
@@ -42,6 +43,8 @@ class _Contact:
         """Debounces, and returns whether a closure has just ended."""
         if self.closed:
             self.closed_ms = min(self.closed_ms + elapsed_ms, _COUNT_MAX_MS)
+            step_ms = -elapsed_ms if closed else min(elapsed_ms, _BOUNCE_MS)
+            self._gaps_ms = max(self._gaps_ms + step_ms, 0)
         if closed == self.closed:
             self.changing = False
             self.changing_ms = self.change_hidden_ms = 0
@@ -56,9 +59,13 @@ class _Contact:
                 self.closed = closed
                 if not closed:
                     return True
-                self.void = None
+                self.void, self._gaps_ms = None, 0
                 self.closed_ms = self.changing_ms
                 self.start_hidden_ms = self.change_hidden_ms
+        if self.closed and self._gaps_ms > _GAPS_MS:  # Or hum would hold the line closed.
+            self.closed = self.changing = False
+            self.changing_ms = self._gaps_ms
+            return True
         return False
 
     def width_ms(self) -> int:
