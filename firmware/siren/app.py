@@ -193,7 +193,8 @@ class Application:
 
     def _review(self) -> None:
         controller = self.controller
-        self.player.top_up()
+        if self.player.busy:  # A sound must come to its end with the control task dead, too.
+            self._pump()
         controller.review(ticks_ms())
         self._reviews = (self._reviews + 1) % _REVIEWS_A_SAVE
         if controller.revision != self._revision:
@@ -253,8 +254,8 @@ class Application:
     async def _cabinet(self, job: Job) -> None:
         controller, board = self.controller, self.board
         while True:
-            if controller.sound:
-                self.player.top_up()
+            if self.player.busy:
+                self._pump()
             board.scan(controller.sound is not None or controller.hurried)
             controller.observe(ticks_ms())
             # At once, or a flash write could come before a contactor opens.
