@@ -12,6 +12,7 @@ from sirenctl import cli, resources
 from sirenctl.acoustics import ArreteTest, Geometry, Measurements, Reader, Record, TypeTest
 from sirenctl.acoustics.report import report_html
 from sirenctl.recording import judge_file
+from support.long import thinned
 from support.run import sirenctl
 
 EXAMPLES = resources.EXAMPLES / "acoustics"
@@ -53,15 +54,18 @@ def test_metas_7_3_variant_c_gives_null_levels_and_status_1(acoustics):
 
 @pytest.mark.parametrize(
     ("line", "status", "words"),
-    [
-        ("spectra.csv --rotating rotating.csv --height 1,2", 0, "111.3 dB(A) and 113.9 dB(C)"),
-        ("spectra.csv --height 0.5 --top-frequency 2k", 0, "VARIANT A. Directivity only"),
-        ("spectra.csv --height 3", 1, "must agree a method"),
-        ("mobile.csv --standard ret23-installed", 0, "WITHIN THE LIMITS"),
-        ("mobile.csv --standard ret23-laboratory", 1, "at 2 m: 0°, 90° and 180°"),
-        ("spectra.csv --standard ret23-laboratory --distance 4", 1, "CANNOT JUDGE"),
-        ("mobile.csv --standard arrete --response response.csv", 0, "182 Hz to 2299 Hz"),
-    ],
+    thinned(
+        [
+            ("spectra.csv --rotating rotating.csv --height 1,2", 0, "111.3 dB(A) and 113.9 dB(C)"),
+            ("spectra.csv --height 0.5 --top-frequency 2k", 0, "VARIANT A. Directivity only"),
+            ("spectra.csv --height 3", 1, "must agree a method"),
+            ("mobile.csv --standard ret23-installed", 0, "WITHIN THE LIMITS"),
+            ("mobile.csv --standard ret23-laboratory", 1, "at 2 m: 0°, 90° and 180°"),
+            ("spectra.csv --standard ret23-laboratory --distance 4", 1, "CANNOT JUDGE"),
+            ("mobile.csv --standard arrete --response response.csv", 0, "182 Hz to 2299 Hz"),
+        ],
+        every=3,
+    ),
 )
 def test_terminal_and_report_give_one_finding(acoustics, tmp_path, line, status, words):
     report = tmp_path / "new" / "record.html"

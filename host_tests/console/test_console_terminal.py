@@ -6,6 +6,7 @@ import random
 import pytest
 
 from support.console import PROMPT, RAW_BANNER, body, pulse, python
+from support.long import thinned
 
 CLOCK = "time            -\r\n"
 ALARM = pulse(1, 3000)
@@ -158,7 +159,9 @@ def noise(generator):
     return line[:place] + generator.randbytes(generator.choice([0, 0, 0, 1, 40])) + line[place:]
 
 
-@pytest.mark.parametrize("seed, key", [(1, "service"), (2, "test"), (3, "blocked"), (4, None)])
+@pytest.mark.parametrize(
+    "seed, key", thinned([(1, "service"), (2, "test"), (3, "blocked"), (4, None)], every=2)
+)
 def test_co1_fuzz_gives_no_order_no_crash_and_no_change_without_the_key(session, seed, key):
     generator = random.Random(seed)
     stream = b"".join(noise(generator) for _ in range(600))

@@ -19,6 +19,7 @@ from sirenctl.errors import InputError
 from sirenctl.flashing import procedure, update
 from sirenctl.flashing.choices import Request
 from support.flashing import pseudo_terminal, serial_board
+from support.long import thinned
 from support.run import sirenctl
 
 DATA = {"data/settings.json": b"{}", "data/journal/1": b"alarm\n" * 1000, "notes.txt": b"mine"}
@@ -139,7 +140,7 @@ def test_a_lost_record_never_turns_a_siren_into_the_default_profile(tmp_path, fr
             procedure.flash(Request("pico"), board.port)
 
 
-@pytest.mark.parametrize("free_blocks", [4, 16])
+@pytest.mark.parametrize("free_blocks", thinned([4, 16], every=2))
 def test_no_room_brings_the_old_firmware_back_into_service(tmp_path, french, free_blocks):
     files = leaving(french, free_blocks)
     with serial_board(tmp_path, files) as board:

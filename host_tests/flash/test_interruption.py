@@ -111,6 +111,7 @@ def test_whenever_the_room_check_passes_the_update_fits(board):
     assert outcomes == {"fits", "refused"}
 
 
+@pytest.mark.long
 @on_a_pico
 def test_a_cut_while_old_files_make_way_for_the_update_leaves_either_firmware(board):
     sizes = _SHARED | {f"siren/m{n}.mpy": 600 + n for n in range(24)} | {"siren/a.mpy": 30_000}

@@ -8,6 +8,7 @@ import pytest
 from sirenctl import boards, resources
 from sirenctl.building import build
 from sirenctl.building.compiler import compile_module
+from support.long import thinned
 
 
 def read_manifest():
@@ -30,7 +31,7 @@ def read_manifest():
     return frozen, required
 
 
-@pytest.mark.parametrize("board", ["pico", "pico-w", "esp32-s3"])
+@pytest.mark.parametrize("board", thinned(["pico", "pico-w", "esp32-s3"], every=3))
 def test_the_manifest_is_complete_and_compiles_for_the_chip(board, tmp_path, monkeypatch):
     (tmp_path / "firmware").symlink_to(resources.FIRMWARE)
     monkeypatch.chdir(tmp_path)

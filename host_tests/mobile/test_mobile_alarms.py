@@ -5,6 +5,7 @@ import pytest
 from scipy.signal import butter, sosfiltfilt
 
 from support import bench, mobile
+from support.long import long
 from support.mobile import PROFILE, RATE_HZ, is_general_alarm
 
 ROUND = """
@@ -70,9 +71,9 @@ def pitches_hz(samples):
     return (times[8:] + times[:-8]) / 2 / RATE_HZ, 8 * RATE_HZ / (times[8:] - times[:-8])
 
 
-def test_mb6_ret23_5_2_the_general_alarm_runs_for_40_minutes(tmp_path):
-    """The millisecond counter wraps on the way."""
-    length_s = 2400
+@pytest.mark.parametrize("length_s", [180, *long(2400)])
+def test_mb6_ret23_5_2_the_general_alarm_runs_for_40_minutes(tmp_path, length_s):
+    """The millisecond counter wraps on the way. The quick case plays the first three."""
     text = f"2 press general\n{length_s + 2} type status json\n{length_s + 3} end"
     outcome = bench.run(PROFILE + text, tmp_path, audio=True, wrap_at_s=length_s / 2)
     assert (outcome.run.underruns, len(outcome.run.boots)) == (0, 1)

@@ -7,6 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
+import pytest
+
 from support.mutants import mutants
 from support.mutation import survivors
 
@@ -14,6 +16,7 @@ GROUPS = tomllib.loads(Path(__file__).with_name("survivors.toml").read_text())["
 EXPLAINED = {name for group in GROUPS for name in group["mutants"] if group["because"]}
 
 
+@pytest.mark.long
 def test_the_unchanged_code_survives(tmp_path):
     mutant = next(mutants())
     unchanged = replace(mutant, last_line=mutant.first_line - 1, text="")
@@ -26,6 +29,7 @@ def test_the_explained_survivors_exist_and_are_at_most_5_percent():
     assert sum(name in EXPLAINED for name in names) <= 0.05 * len(names)
 
 
+@pytest.mark.long
 def test_every_other_mutant_is_killed(full, tmp_path):
     chosen = list(mutants())
     if not full:

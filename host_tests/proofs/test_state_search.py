@@ -4,6 +4,7 @@ from itertools import combinations
 
 import pytest
 
+from support.long import long
 from support.proofs import broken_firmware, prove
 
 SINGLE_FAULTS = ["mains", "battery", "charger", "post", "horn-1", "key", "i2c-absent"]
@@ -27,6 +28,9 @@ MOBILE = [{"profile": "ch-mobile"}, {"profile": "ch-mobile", "water_alarm": Fals
 
 QUICK = [(settings, []) for settings in SWISS + FRENCH + MOBILE]
 QUICK += [({"water_alarm": False}, [["S5"]]), (FRENCH[0], [["mains"]])]
+# These differ from a quick search in one setting or one fault, and `make test` leaves them out.
+VARIANTS = [(settings, []) for settings in (SWISS[0], SWISS[1], SWISS[4], MOBILE[1])]
+VARIANTS += [({"water_alarm": False}, [["S5"]])]
 LONG = [(settings, groups) for settings in (SWISS[0], FRENCH[1]) for groups in FAULT_GROUPS]
 LONG += [(settings, [["i2c-absent"]]) for settings in (*SWISS[1:], FRENCH[0])]
 LONG += [(SWISS[0], [CABINET]), (SWISS[2], [["cut-short"]]), (FRENCH[1], [["cut-short"]])]
@@ -42,8 +46,9 @@ def search(settings, fault_groups, broken=(), depth_max=None, **options):
 
 def pytest_generate_tests(metafunc):
     if "fault_groups" in metafunc.fixturenames:
-        long = [case for case in LONG if case not in QUICK and metafunc.config.getoption("--full")]
-        metafunc.parametrize(("settings", "fault_groups"), QUICK + long, ids=str)
+        more = [case for case in LONG if case not in QUICK and metafunc.config.getoption("--full")]
+        cases = [long(case)[0] if case in VARIANTS else case for case in QUICK]
+        metafunc.parametrize(("settings", "fault_groups"), cases + more, ids=str)
 
 
 def test_promises_sq3_ar1_to_ar5_hold_in_every_state(settings, fault_groups, record_property):
@@ -58,7 +63,7 @@ def every_combination(names):
     return [chosen for size in range(len(names)) for chosen in combinations(names, size + 1)]
 
 
-@pytest.mark.parametrize("settings", [SWISS[0], FRENCH[0]], ids=str)
+@pytest.mark.parametrize("settings", [SWISS[0], *long(FRENCH[0])], ids=str)
 def test_ar5_no_combination_of_faults_inhibits_an_alarm(settings, full):
     """Three moves are enough to unlock, start a water alarm and measure its horns."""
     broken = every_combination([*SINGLE_FAULTS, "horn-2"])

@@ -10,6 +10,7 @@ import pytest
 from sirenctl import resources
 from sirenctl.bench import actions, scenario
 from sirenctl.storm import campaign, compiled, failures, planted, trial, weather, year
+from support.long import long
 from support.run import sirenctl
 
 ROOT = Path(__file__).parents[2]
@@ -20,12 +21,14 @@ def options(tmp_path_factory):
     return compiled.options(resources.FIRMWARE, tmp_path_factory.mktemp("compiled"))
 
 
-def test_twenty_storms_break_no_rule_and_are_not_played_twice(options, tmp_path):
+@pytest.mark.parametrize("count", [5, *long(20)])
+def test_storms_break_no_rule_and_are_not_played_twice(options, tmp_path, count):
     played = []
-    for last in (12, 20):
+    for last in (count * 3 // 5, count):
         totals = campaign.run(range(1, last + 1), 1, tmp_path, options, played.append)
-    assert (totals.count, len(played), totals.seeds) == (20, 20, {})
-    assert len(totals.profiles) == 4 and {"pico", "esp32"} < set(totals.boards)
+    assert (totals.count, len(played), totals.seeds) == (count, count, {})
+    if count == 20:
+        assert len(totals.profiles) == 4 and {"pico", "esp32"} < set(totals.boards)
 
 
 def test_the_storms_hold_every_fault_of_the_bench_and_follow_their_seed():

@@ -30,7 +30,8 @@ def micropython(script, request=None, *, path=(), options=(), cwd=None, timeout_
 def sirenctl(*arguments, **options):
     """Runs sirenctl as a user does, and returns the finished process."""
     words = [str(argument) for argument in arguments]
-    if options.keys() <= {"cwd"} and (done := warm.run(words, options.get("cwd"), TIMEOUT_S)):
+    is_plain = options.keys() <= {"cwd", "env"}
+    if is_plain and (done := warm.run(words, TIMEOUT_S, **options)):
         return done
     return subprocess.run(
         [sys.executable, "-m", "sirenctl", *words],

@@ -27,9 +27,9 @@ _lock = threading.Lock()
 _usual_environment = dict(os.environ)
 
 
-def run(arguments, cwd, timeout_s):
+def run(arguments, timeout_s, cwd=None, env=os.environ):
     """The finished process, or None where only a newly started Python will do."""
-    changed = {name for name, _ in os.environ.items() ^ _usual_environment.items()}
+    changed = {name for name, _ in env.items() ^ _usual_environment.items()}
     # Libraries read the environment as they load, and macOS's own do not survive a fork.
     if any(not name.startswith("PYTEST_") for name in changed) or sys.platform != "linux":
         return None
@@ -49,7 +49,9 @@ def run(arguments, cwd, timeout_s):
 @cache
 def _server():
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    server = subprocess.Popen([sys.executable, "-P", __file__], text=True, **pipes)
+    server = subprocess.Popen(
+        [sys.executable, "-P", __file__], env=_usual_environment, text=True, **pipes
+    )
     atexit.register(server.communicate)
     return server
 

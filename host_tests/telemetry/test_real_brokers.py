@@ -23,7 +23,11 @@ def fleet(port, *options, **how):
     return sirenctl("fleet", "--broker", f"127.0.0.1:{port}", "--json", *options, **how)
 
 
-@pytest.mark.parametrize("options", [(), ("--realtime",)], ids=["virtual", "realtime"])
+@pytest.mark.parametrize(
+    "options",
+    [(), pytest.param(("--realtime",), marks=pytest.mark.long)],
+    ids=["virtual", "realtime"],
+)
 def test_from_a_scenario_to_the_fleet(tmp_path, real_broker, options):
     with real_broker(tmp_path) as port, peer(port) as watcher:
         watcher.subscribe()
