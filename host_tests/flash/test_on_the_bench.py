@@ -24,6 +24,8 @@ if "incoming" in os.listdir():
 BREAKS = """
 import sys, time
 class Broken:
+    def __init__(self):
+        self.__name__ = "broken"  # The end of start-up asks every loaded module for it.
     def __getattr__(self, name):
         while {hangs}:
             time.sleep_ms(10)
