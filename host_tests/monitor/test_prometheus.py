@@ -91,7 +91,8 @@ def scraped(desk):
 
 @needs_promtool
 def test_the_manuals_rules_fire_for_the_right_sirens_and_no_others(fleet, tmp_path):
-    configuration, rules = manual.blocks("monitor.md", "yaml")
+    [configuration] = manual.blocks("monitor.md", "yaml")
+    rules = manual.read("examples/sirens.rules.yml")
     (tmp_path / "prometheus.yml").write_text(configuration)
     (tmp_path / "sirens.rules.yml").write_text(rules)
     promtool("check", "config", "prometheus.yml", cwd=tmp_path)
