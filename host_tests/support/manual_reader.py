@@ -24,7 +24,7 @@ from support.run import TIMEOUT_S
 _COPIED = "Makefile make pyproject.toml constraints.txt boards docs examples firmware tools"
 # Commands that go on until they are ended: what shows that each works, and the key that ends it.
 _LASTING = {
-    r"(sirenctl|make) panel": ("SQ1 +healthy|READY", b"q"),
+    r"(sirenctl|make) panel( |$)": ("SQ1 +healthy|READY", b"q"),
     r"sirenctl monitor|make demo-monitor": ("The fleet is at http://127.0.0.1:", None),
     r"sirenctl bench .*--realtime": ("Playing", None),
     r"mpremote( connect \S+)?( repl)?$": ("Connected to", b"\x1d"),
