@@ -279,6 +279,17 @@ def test_rc6_only_a_loop_of_restarts_stores_its_first_seconds_one_by_one(site, s
     assert found == stored_s
 
 
+@pytest.mark.parametrize(("run_ms", "stored_s"), [(3999, 7), (4000, 4)])
+def test_rc6_those_first_seconds_are_four(site, run_ms, stored_s):
+    for _ in range(6):
+        site.power_cycle()
+    site.wait(2000)
+    site.reset()
+    site.wait(run_ms)
+    site["recovery.remember()"]
+    assert site["store.values['pending_s']"] == stored_s
+
+
 def test_he1_the_counts_of_a_long_life_stay_small(site):
     for _ in range(20):
         site.reset()

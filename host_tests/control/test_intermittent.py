@@ -152,12 +152,13 @@ def test_a_post_is_timed_between_its_conversions_while_the_bus_is_sound(site):
 
 
 @pytest.mark.parametrize("name", ["unlock", "post-unlock"])
-def test_rc4_the_journal_waits_for_3_s_after_a_press_and_the_lock_does_not(site, name):
+@pytest.mark.parametrize("last_ms", [1, 7])
+def test_rc4_the_journal_waits_for_3_s_after_a_press_and_the_lock_does_not(site, name, last_ms):
     assert site["controller.may_write_history()"]
     site.press(name)
     site.wait(2989)
     assert site["controller.may_write_state(0)"] and not site["controller.may_write_history()"]
-    site.wait(1)
+    site.wait(last_ms)
     assert site["controller.may_write_history()"]
 
 
@@ -342,6 +343,14 @@ def test_rc4_the_flash_waits_for_a_press_until_it_has_counted(site, names):
     for wait_ms, quiet in ((0, False), (999, False), (1, True)):
         site.wait(wait_ms)
         assert site["controller.is_quiet()"] is quiet
+
+
+@pytest.mark.parametrize(("names", "may"), [(["general"], True), (["general", "enable"], False)])
+def test_rc3_the_lock_waits_only_for_a_press_that_is_being_timed(site, names, may):
+    site.wait(10)
+    site.close(*names)
+    site.wait(500)
+    assert site["controller.may_write_state(0)"] is may
 
 
 def test_rc3_a_damp_button_keeps_the_flash_waiting_for_10_s_at_most(site):

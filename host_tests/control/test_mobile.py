@@ -194,7 +194,9 @@ def test_mb2_a_talk_button_held_through_a_reset_must_truly_be_released(unit, gap
     assert unit["sound"] == sound
 
 
-def test_mb2_an_alarm_pressed_in_a_gap_of_the_talk_button_keeps_the_horn(unit):
+@pytest.mark.parametrize("before", ["general", "stop"])
+def test_mb2_an_alarm_pressed_in_a_gap_of_the_talk_button_keeps_the_horn(unit, before):
+    unit.press(before)
     unit.pulse("ptt", 1000)
     unit.press("general")
     unit.close("ptt")

@@ -86,6 +86,16 @@ def test_in3_brief_gaps_end_a_closure_once_they_outweigh_it_by_30_ms(site, open_
     assert judged(site) == [("S1", "started", 3016)] * ends
 
 
+@pytest.mark.parametrize(("last_ms", "ends"), [(6, False), (7, True)])
+def test_in3_30_ms_of_gaps_are_exact(site, last_ms, ends):
+    site.close("S1")
+    site.sample(0)
+    site.sample(10)
+    hum(site, 9, 1, 3)
+    hum(site, last_ms, 1, 1)
+    assert len(judged(site)) == ends
+
+
 def test_in3_the_gaps_of_one_closure_do_not_count_against_the_next(site):
     site.close("S1")
     site.wait(100)

@@ -28,8 +28,10 @@ class Button:
     def is_at_rest(self) -> bool:
         return self.reading is False and self.armed and not self.closed and not self._blind_ms
 
-    def may_count(self) -> bool:
-        """Whether a press is being timed, which a stall could spoil."""
+    def may_count(self, timed_only: bool) -> bool:
+        """Whether a stall could spoil a press. One that still lacks `enable` is not yet timed."""
+        if timed_only and self._held_ms is None:
+            return False
         wire = self.wire
         sound = wire.closed_ms < PRESS_MAX_MS and not wire.intermittent
         return bool(self.reading) and self.armed and sound

@@ -195,7 +195,7 @@ class FixedSiren(Controller):
                 edges &= ~(wire.intermittent << wire.slot)
         if self.hurried:
             for button in self._buttons:
-                if button.name != "enable" and button.may_count():
+                if button.name != "enable" and button.may_count(for_state):
                     return True
         return bool(edges)
 

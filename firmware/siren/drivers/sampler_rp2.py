@@ -114,13 +114,18 @@ class Sampler:
     def _pass_on(self, count: int, polled: int, take: Callable[[int, int], None]) -> None:
         ring, contacts = self._ring, self.contacts
         while count:
-            index, moved = self._index, 0
+            index, moved, noise = self._index, 0, 0
             if self._chattering:
                 if count < _CHATTER_MS:
                     return
-                length = _CHATTER_MS
-                for step in range(_CHATTER_MS):  # Any move shows, so chatter never looks steady.
-                    moved |= ring[(index + step) % _RING_MS] ^ contacts
+                length, once, twice = _CHATTER_MS, 0, 0
+                for step in range(_CHATTER_MS):
+                    sample = ring[(index + step) % _RING_MS]
+                    moved |= sample ^ contacts
+                    twice |= once & sample
+                    once |= sample
+                # Any gap shows, so chatter never looks closed. One closed sample is mere noise.
+                noise = once & ~twice & ~contacts
             else:
                 length = count_equal(ring, index, min(count, _RING_MS - index), contacts)
                 if not length:
@@ -132,7 +137,7 @@ class Sampler:
             self._advance(length)
             self._doubts = 0
             self._chattering = moved != 0
-            self.contacts = contacts = contacts ^ moved
+            self.contacts = contacts = contacts ^ moved & ~noise
             take(self.counter_ms, contacts)
 
     def _doubt(self) -> None:

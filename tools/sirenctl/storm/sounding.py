@@ -262,7 +262,8 @@ def _resumes(
     for down_s, up_s in upsets:
         if down_s > end_s - 2 or sum(time_s < up_s for time_s in restarts_s) > law.RESUMES_MAX:
             return
-        end_s += up_s - down_s - 1 - _WATCHDOG_S * evidence.hung.touches(down_s, up_s)
+        # Until the watchdog resets the chip, the other tasks may carry the signal on.
+        end_s += (Spans.of(down_s, up_s) - alarms).length_s() - 1
         until_s = min(end_s, excused_s, (~evidence.in_service).first(up_s + 0.001) - 0.05)
         wrong = Spans.of(up_s + 0.5, until_s) - alarms
         yield from first_breach("", "not resumed", wrong, "it did not resume", "SQ6 closed")
