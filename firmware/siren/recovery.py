@@ -23,6 +23,7 @@ _KEPT = (
 # fmt: on
 # What it keeps more roughly, because every change costs a write.
 _ROUGH = ("stuck", "pending_slot", "pending_s", "probation_s")
+_ORDER_LINES = const(0b111111)  # Their slots. Any long pulse is stuck, and must cost no write.
 _HANG_S = const(4)  # What a fault has lasted unseen in a hang of the loop, at least.
 _PENDING_STEP_S = const(20)
 _RESTARTING_STEP_S = const(4)  # Or the short runs between power cuts would never add up.
@@ -79,7 +80,7 @@ class Recovery:
         pending_s = saved.pending_s - saved.pending_s % step_s
         store.put("pending_s", pending_s)
         store.put("pending_slot", saved.pending_slot if pending_s else 0)
-        store.put("stuck", saved.stuck & saved.faulty_low)
+        store.put("stuck", saved.stuck & (saved.faulty_low | ~_ORDER_LINES))
         store.put("probation_s", saved.probation_s - saved.probation_s % _PROBATION_STEP_S)
         if not self._noted_record():
             store.close_note()

@@ -266,10 +266,20 @@ def test_he3_a_restart_in_a_gap_does_not_free_a_stuck_post_button(boot, restart)
     assert (site["sound"], site.closed()) == (None, [11, 13])
 
 
-def test_rc6_a_contact_that_is_briefly_stuck_costs_no_write(site):
+@pytest.mark.parametrize("name", ["general", "post-water"])
+def test_he1_a_power_cut_keeps_a_stuck_button_that_is_not_yet_reported(site, name):
+    site.wait(10)
+    site.close(name)
+    site.wait(65_000)
+    site.power_cycle()
+    assert site.symptoms() == ["stuck"]
+
+
+@pytest.mark.parametrize("name", ["S1", "S6"])
+def test_rc6_a_contact_that_is_briefly_stuck_costs_no_write(site, name):
     site.wait(1000)
     before = site["store.written"]
-    site.pulse("S2", 5000)
+    site.pulse(name, 5000)
     assert site["store.written"] | {"latest": None} == before | {"latest": None}
 
 
@@ -441,7 +451,7 @@ def test_he3_with_enable_and_stop_both_stuck_the_panel_sounds_nothing(boot):
     assert site["sound"] is None
 
 
-@pytest.mark.parametrize(("blind_ms", "left_ms"), [(999, 400), (1000, 1000)])
+@pytest.mark.parametrize(("blind_ms", "left_ms"), [(1999, 400), (2000, 1000)])
 @pytest.mark.parametrize("times", [1, 2])
 def test_he3_a_brief_drop_out_neither_ends_a_press_nor_adds_to_it(site, blind_ms, left_ms, times):
     site.wait(10)

@@ -231,6 +231,17 @@ def test_he2_a_stop_that_ends_speech_gave_an_order(unit):
     assert unit.symptoms() == []
 
 
+def test_mb1_an_alarm_that_a_stuck_talk_button_gave_back_ends_at_its_button(unit):
+    unit.press("general")
+    unit.close("ptt")
+    unit.wait(61_000)
+    assert unit["sound"] == "ch-general"
+    unit.press("general")
+    unit.open("ptt")
+    unit.wait(10)
+    assert unit["sound"] is None
+
+
 def test_mb2_the_microphone_is_ready_at_once_after_a_button_pressed_without_it(unit):
     unit.press("general")
     unit.close("ptt")

@@ -7,7 +7,8 @@ from siren.heap import start_up_only
 
 HOLD_MS = const(1000)
 STUCK_AFTER_MS = const(60_000)
-BLIND_MAX_MS = const(1000)  # A shorter drop-out neither ends a press nor adds to it (HE-3).
+# A drop-out of a second, with the bus's recovery, neither ends a press nor adds to it (HE-3).
+BLIND_MAX_MS = const(2000)
 
 _STEP_MAX_MS = const(200)  # A stall must not stretch a blip into a press.
 

@@ -72,7 +72,7 @@ class MobileSiren(Controller):
             self._talking = not self._overruled
             return not self._release_ms  # A gap is no new press, and may be chatter.
         alarm = self.profile.alarms.get(name)
-        hidden = self.sound == "speech" or self._release_ms and not self._overruled
+        hidden = self._release_ms and not (self._overruled or self._talk.wire.stuck)
         if hidden and alarm and alarm.warns and alarm is self.arbiter.alarm:
             self._report("order", name, "done", "panel", None)  # It was out of hearing: it returns.
             self._talking, self._overruled = False, True

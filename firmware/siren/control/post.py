@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from siren.control.button import HOLD_MS, STUCK_AFTER_MS, Button
+from siren.control.button import BLIND_MAX_MS, HOLD_MS, STUCK_AFTER_MS, Button
 from siren.control.readings import (
     FIRST_POST_INPUT,
     POST_IDLE_MAX_MV,
@@ -17,7 +17,6 @@ from siren.health.wires import Wire
 from siren.heap import start_up_only
 
 _LINE_SETTLE_MS = const(300)  # One conversion may catch a line between its two levels.
-_LOST_MAX_MS = const(2000)  # A brief drop-out, and the converter's recovery from it.
 
 
 class PostLine(Button):
@@ -49,11 +48,11 @@ class PostLine(Button):
             if astray and not self._astray:
                 self.wire.stumble()
             self._astray = astray
-        self._lost_ms = 0 if idle or pressed else min(self._lost_ms + elapsed_ms, _LOST_MAX_MS)
+        self._lost_ms = 0 if idle or pressed else min(self._lost_ms + elapsed_ms, BLIND_MAX_MS)
         if self._astray and self._lost_ms >= _LINE_SETTLE_MS:
             self._broken = True
         self._broken = self._broken and not idle
-        if self._broken or self._lost_ms == _LOST_MAX_MS:
+        if self._broken or self._lost_ms == BLIND_MAX_MS:
             self.armed = False
         self.in_use = level_mv is not None and not (idle or self._broken or self.wire.stuck)
         self.observe(pressed if idle or pressed else None, elapsed_ms)

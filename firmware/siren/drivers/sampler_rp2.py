@@ -124,7 +124,7 @@ class Sampler:
                     moved |= sample ^ contacts
                     twice |= once & sample
                     once |= sample
-                # Any gap shows, so chatter never looks closed. One closed sample is mere noise.
+                # Any gap shows, so chatter never looks closed. One closed sample weighs 1 ms.
                 noise = once & ~twice & ~contacts
             else:
                 length = count_equal(ring, index, min(count, _RING_MS - index), contacts)
@@ -138,6 +138,8 @@ class Sampler:
             self._doubts = 0
             self._chattering = moved != 0
             self.contacts = contacts = contacts ^ moved & ~noise
+            if noise:  # It still parts two gaps.
+                take(self.counter_ms - _CHATTER_MS + 1 & _TICKS_MASK, contacts | noise)
             take(self.counter_ms, contacts)
 
     def _doubt(self) -> None:
