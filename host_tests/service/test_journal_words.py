@@ -64,7 +64,7 @@ def test_every_event_of_the_firmware_has_its_words_and_its_row_in_the_manual():
     texts = phrases.load(narration.PHRASES, "en")["events"]
     assert events == set(texts)
     page = (resources.ROOT / "docs" / "journal.md").read_text()
-    rows = re.findall(r"^\| `(\w+)` \| ([^|]+) \|$", page, re.MULTILINE)
+    rows = re.findall(r"^\| `(\w+)` \| ([^|]+) \|", page, re.MULTILINE)
     assert {f"{kind} {each.strip('`')}" for kind, row in rows for each in row.split(", ")} == events
 
 
