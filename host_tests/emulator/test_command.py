@@ -69,15 +69,15 @@ def test_a_missing_node_gets_one_message(tmp_path):
 
 @needs_image
 def test_it_writes_the_files_of_the_bench_and_fails_on_a_wrong_expectation(tmp_path):
-    result = sirenctl(*arguments(tmp_path, "2 type version\n2 expect SQ1 open\n3 end"))
+    result = sirenctl(*arguments(tmp_path, "3 type version\n3 expect SQ1 open\n4 end"))
     assert result.returncode == 1
-    assert "scenario.txt:2: expected SQ1 open at 2 s, but it was closed" in result.stderr
+    assert "scenario.txt:2: expected SQ1 open at 3 s, but it was closed" in result.stderr
     out = tmp_path / "out"
     assert ",SQ1,1" in (out / "trace.csv").read_text() and "SQ1" in (out / "trace.vcd").read_text()
     assert "emulated pico" in (out / "report.html").read_text()
     assert "pico" in (out / "console.txt").read_text()
     with wave.open(str(out / "audio.wav")) as file:
-        assert file.getparams()[:4] == (1, 2, 48_000, 3 * 48_000)
+        assert file.getparams()[:4] == (1, 2, 48_000, 4 * 48_000)
 
 
 @needs_image
@@ -99,7 +99,7 @@ def test_stored_data_goes_from_the_bench_to_the_emulator_and_back(tmp_path):
 @pytest.mark.skipif(not os.environ.get("MICROPYTHON_W_UF2"), reason="no image for the Pico W")
 def test_a_pico_w_sounds_with_no_radio(tmp_path):
     text = "set mqtt_broker 127.0.0.1:1883\nset wifi_ssid none\n5 pulse S1 3.0\n9 expect sound on"
-    result = sirenctl(*arguments(tmp_path, text + "\n9 type status"))
+    result = sirenctl(*arguments(tmp_path, text + "\n9 type status\n14 end"))
     assert result.returncode == 0 and "emulated pico-w" in result.stdout
     assert "no-wifi" in (tmp_path / "out" / "console.txt").read_text()
 
