@@ -257,6 +257,15 @@ def test_mb2_with_no_microphone_the_talk_button_interrupts_nothing(unit):
     assert unit["sound"] == "message-1"
 
 
+def test_mb1_with_no_microphone_an_alarms_button_still_ends_it(unit):
+    unit.press("general")
+    unit.close("ptt")
+    unit.wait(100)
+    unit.finish_speech()
+    unit.press("general")
+    assert unit["sound"] is None
+
+
 def test_mb2_mb5_an_alarm_that_is_refused_leaves_the_microphone_on(boot):
     unit = boot(profile="ch-mobile", closed=["blue-light"])
     unit.wait(10)

@@ -174,9 +174,11 @@ class Controller:
         """Returns whether it changed anything. One contact that does not may be damp (HE-2)."""
         arbiter = self.arbiter
         self._next_press_ms = NEXT_PRESS_MS
-        before = arbiter.alarm, arbiter.repeat, arbiter.unlocked, arbiter.lock_pending
+        alarm, repeat = arbiter.alarm, arbiter.repeat  # No tuple: an order needs no memory.
+        unlocked, lock_pending = arbiter.unlocked, arbiter.lock_pending
         self._carry_out(name, source, None)
-        return before != (arbiter.alarm, arbiter.repeat, arbiter.unlocked, arbiter.lock_pending)
+        same_lock = unlocked == arbiter.unlocked and lock_pending == arbiter.lock_pending
+        return not (same_lock and alarm is arbiter.alarm and repeat is arbiter.repeat)
 
     @start_up_only
     def _assemble(self, links: list[Link], wires: list[Chatter], parts: list[Any]) -> None:

@@ -43,7 +43,7 @@ class MobileSiren(Controller):
 
     def finish_speech(self) -> None:
         if self.sound == "speech":  # There is no microphone.
-            self._talking = False
+            self._talking, self._overruled = False, True
         else:
             self.arbiter.finish_speech()
         self._settle()

@@ -161,7 +161,7 @@ class Pair:
         site = self.site
         closed = not site.controls >> site.profile.controls.index(name) & 1
         site.set_closed(name, closed)
-        site.wait(10)
+        site.wait(200 if name == "ptt" and not closed else 10)  # A briefer gap is no release.
         self.model.switch(name, closed)
         return [("close " if closed else "open ") + name]
 
@@ -293,7 +293,7 @@ class Pair:
         if not self.model.talking and not site.profile.cabinet:
             controller.panel.button("ptt").wire.stuck = False
         if site.profile.cabinet:
-            controller.horns._waking_ms = 0
+            controller.horns._waking_ms = controller._next_press_ms = 0
             for channel in controller.horns.channels:
                 channel._failing_ms = 0
         site.recovery.remember()
