@@ -16,14 +16,15 @@ pytestmark = emulator.needs_image
 GPIOS = [28, 0, 13, 2, 22, 7]
 # Goes before main.py. Block -1 lies before the file system, where nothing is kept.
 ERASER = f"""
-import rp2, time
+import time
+from rp2 import Flash
 from machine import Timer
 def is_due(now_ms):
     in_a_row = any((now_ms - int(1000 * at_s)) % 5000 < 1500 for at_s in {erases.ROWS_S})
     return in_a_row and 10_000 <= now_ms < 110_000
 def erase(_):
     while is_due(time.ticks_ms()):
-        rp2.Flash().ioctl(6, -1)
+        Flash().ioctl(6, -1)
 eraser = Timer(period=25, callback=erase)
 """
 
