@@ -8,8 +8,17 @@ FIRMWARE_BLOCKS = 140  # 560 KiB that never move, and so take none of the wear.
 STEP_S = 150  # Every ration is used up at this rate: a faster one only raises the counts left out.
 
 
+def record(rack, place, name, result):
+    """Changes one of the latest records, of which only an order's or an alarm's matters."""
+    store = rack.store
+    store.latest[place] = [name, "S1", result, store.boot_count, rack.uptime_s, 1_800_000_000]
+    store.put_latest(result != "too-short")
+    return store.latest[place]
+
+
 def chattering_input(rack, step):
     rack.pulse(40)
+    record(rack, 0, "unused", "too-short")
     rack.report("fault", "input", ("began", "ended")[step % 2])
 
 
@@ -25,6 +34,9 @@ def endless_orders(rack, step):
     rack.report("order", ("lock", "unlock")[unlocked], "done", ("S3", "S2")[unlocked], 3000)
     rack.report("lock", "water", ("locked", "unlocked")[unlocked])
     rack.alarm()
+    record(rack, 0, "general", "started")
+    rack.store.write_note(record(rack, 1, "ch-general", "running"))
+    rack.store.close_note()
 
 
 def everything(rack, step):
