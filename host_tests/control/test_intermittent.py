@@ -177,6 +177,17 @@ def test_he2_a_stop_that_cancels_a_repeat_gave_an_order(boot):
     assert site.faults_present() == []
 
 
+@pytest.mark.parametrize(("count", "faults"), [(9, []), (10, ["cabinet"])])
+def test_he2_parts_drop_out_with_the_task_that_reads_them(site, count, faults):
+    for _ in range(count):
+        site["tasks['cabinet'].good"] = False
+        site.review(250)
+        site.review(250)
+        site["tasks['cabinet'].good"] = True
+        site.wait(2000)
+    assert site.faults_present() == faults
+
+
 def test_he2_a_post_line_that_keeps_breaking_is_intermittent(site):
     for _ in range(10):
         assert site.faults_present() == []

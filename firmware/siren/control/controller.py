@@ -98,7 +98,9 @@ class Controller:
         elapsed_ms = (now_ms - self._reviewed_ms) & TICKS_MASK
         self._reviewed_ms = now_ms
         if self.inside.tasks["cabinet"].good is False:  # Nothing may live on an old reading.
+            answering = self.readings.parts_answering
             self.readings.forget()
+            self.readings.parts_stumbled = answering  # So a task that keeps failing is told (HE-2).
             self.observe(now_ms)
         self._review(elapsed_ms)
         self._settle()
