@@ -119,6 +119,7 @@ def test_he1_nothing_lives_on_the_readings_of_a_dead_scan(site):
         site.review(250)
     assert site.closed() == [1, 6, 13]
     assert bad_links(site) == {"key": "pending", "cabinet-task": "pending"}
+    site.review(1000)  # A button outlasts a brief drop-out (HE-3).
     assert [site.health()[link] for link in ("mains", "battery", "expander", "stop")] == [
         "unproven"
     ] * 4
@@ -182,6 +183,21 @@ def test_he1_the_oldest_pending_link_is_the_one_that_is_kept(site):
     assert (site.age_s("charger"), site.age_s("mains")) == (40, 0)
     site.power_cycle()
     assert site.age_s("charger") == 39
+
+
+@pytest.mark.parametrize(("mains_ok", "ages_s"), [(True, [30, 0]), (False, [0, 10])])
+def test_he1_a_link_whose_contact_is_closed_already_keeps_its_age_if_no_other_must(
+    site, mains_ok, ages_s
+):
+    site.close("S5")
+    site.wait(70_000)
+    site.set("key", None)
+    site.wait(500)
+    site.wait(20_000)
+    site.set("mains_ok", mains_ok)
+    site.wait(10_500)
+    site.reset()
+    assert [site.age_s("key"), site.age_s("mains")] == ages_s
 
 
 def test_sq4_time_that_was_counted_while_the_watchdog_starved_is_not_added_again(site):

@@ -62,3 +62,10 @@ def test_lo2_he4_one_wrong_bit_neither_loses_nor_makes_a_press_at_the_post(
     )
     run = bench.run(scenario, tmp_path, hook=MISHAPS + f"garble_transfers(0x49, {plan})")
     assert run.console.count("struck") == len(plan)
+
+
+@pytest.mark.parametrize("board", ["pico", "pico-pwm"])
+def test_he5_the_default_settings_judge_a_class_d_channel_by_the_probe(tmp_path, board):
+    scenario = "amplifier class-d\nset silent_alarm_s 10\n0 fault horn-2 on\n2 pulse S6 3\n"
+    run = bench.run(scenario + "17 type journal\n19 end", tmp_path, board=board)
+    assert "horn-1 passed" in run.console and "horn-2 failed" in run.console

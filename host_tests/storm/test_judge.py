@@ -45,6 +45,11 @@ def fault(contact, start_s, end_s=""):
         ("5 pulse S1 2.4", UP),
         (f"{ORDER}\n6 pulse S5 0.2", UP),
         (f"{ORDER}\n20 reset", f"{RESET}, SQ6 20.4-68.4, sound 20.42-68.42, SQ7 20.7-68.4"),
+        (
+            f"{ORDER}\n8.03 reset",
+            "SQ13 0.4-8.03 8.43-, SQ1 0.4-8.03 8.43-, SQ6 8.43-68.43, sound 8.45-68.45, "
+            "SQ7 8.7-68.43",
+        ),
         (  # The signal goes on while the control task is dead, so it ends hardly later.
             f"{ORDER}\n20 fault task-control on\n31 fault task-control off",
             "SQ13 0.4-25 25.4-30 30.4-, SQ1 0.4-25 25.4-30 30.4-, SQ6 8.02-25 25.4-30 30.4-69, "

@@ -71,18 +71,17 @@ class Health:
                 yield name, fault, contact, state, self._age_s(index), slot
 
     def save(self, saved: Saved) -> None:
-        """Of the pending links it keeps the oldest, that would close another contact."""
+        """Of the pending links it keeps the oldest, and first one that would close a contact."""
         saved.fed = self.makes_progress
-        saved.faulty_low = saved.faulty_high = saved.pending_slot = saved.pending_s = 0
+        saved.faulty_low = saved.faulty_high = saved.pending_slot = saved.pending_s = best = 0
         for index in range(len(self._links)):
             state, slot = self._states[index], self._links[index][3]
             if state == _FAULTY and slot < _SLOTS_A_WORD:
                 saved.faulty_low |= 1 << slot
             elif state == _FAULTY:
                 saved.faulty_high |= 1 << slot - _SLOTS_A_WORD
-            elif (
-                state == _PENDING and self._is_news(index) and self._age_s(index) >= saved.pending_s
-            ):
+            elif state == _PENDING and (rank := self._rank(index)) > best:
+                best = rank
                 # Rounded up, since a restart takes time too, and short runs must add up.
                 saved.pending_slot, saved.pending_s = slot, self._age_s(index) + 1
 
@@ -103,8 +102,9 @@ class Health:
                 return self._states[index]
         return _ABSENT
 
-    def _is_news(self, index: int) -> bool:
-        return not self.contacts >> self._links[index][2] - 1 & 1
+    def _rank(self, index: int) -> int:
+        is_told = self.contacts >> self._links[index][2] - 1 & 1
+        return self._age_s(index) + (1 if is_told else 100)
 
     def _age_s(self, index: int) -> int:
         return self._ages_minutes[index] * 60 + self._ages_ms[index] // 1000

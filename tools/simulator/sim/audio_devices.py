@@ -35,7 +35,7 @@ def amplitude() -> float:
     return horn.recent_peak() / 32768
 
 
-world.connect_amplifier(amplitude)
+world.connect_amplifier(amplitude, horn.is_inaudible)
 
 
 def is_stalled() -> bool:

@@ -89,6 +89,10 @@ def _wake(from_us: int, until_us: int) -> None:
         world.state["signal_us"] = [from_us, until_us]
 
 
+def is_inaudible() -> bool:
+    return not _audible.until
+
+
 def recent_peak() -> int:
     since, highest = now() - _RECENT, 0
     for end, peak in _peaks:

@@ -67,6 +67,7 @@ _HIGH_BATTERY_MV = 32_000
 _WEAK_BATTERY_SAG_MV = 8400  # At full sound.
 _HORN_MA = 4000  # At full amplitude.
 _CLASS_D_IDLE_MA = 40  # TI's TPA3116D2 (SLOS708) idles at 32 to 50 mA.
+_SINE_POWER = 1.9  # The probe's, against the alarms' sawtooth of the same peak.
 _SHORT_MA = 20_000
 _FULL_SOUND_MA = 7000  # Of both channels. Either class of amplifier reaches it.
 _DRIVEN = 0.01  # Of full amplitude.
@@ -97,6 +98,7 @@ revision = 0  # Counts the changes, so that a part can keep what it has worked o
 bus_is_disturbed = False  # By a fault of the I2C bus, or a part that is absent from it.
 watchers: list[Callable[[], None]] = []  # Called after each change.
 _sound_source: Callable[[], float] | None = None
+_is_probe: Callable[[], bool] | None = None
 
 
 def restore(saved: dict[str, Any]) -> None:
@@ -104,10 +106,12 @@ def restore(saved: dict[str, Any]) -> None:
     _changed()
 
 
-def connect_amplifier(source: Callable[[], float]) -> None:
+def connect_amplifier(
+    source: Callable[[], float], is_probe: Callable[[], bool] | None = None
+) -> None:
     """`source` gives the amplitude that the controller puts out now, from 0 to 1."""
-    global _sound_source
-    _sound_source = source
+    global _sound_source, _is_probe
+    _sound_source, _is_probe = source, is_probe
 
 
 def set_contact(name: str, closed: bool) -> None:
@@ -239,7 +243,8 @@ def _horn_ma(horn: str, faults: list[str]) -> int:
         if horn in faults:
             amplitude = 0
     if state["amplifier"] == "class-d":
-        return _CLASS_D_IDLE_MA + int((_HORN_MA - _CLASS_D_IDLE_MA) * amplitude * amplitude)
+        power = amplitude * amplitude * (_SINE_POWER if _is_probe and _is_probe() else 1)
+        return _CLASS_D_IDLE_MA + int((_HORN_MA - _CLASS_D_IDLE_MA) * power)
     return int(_HORN_MA * amplitude)
 
 

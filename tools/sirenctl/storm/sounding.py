@@ -58,14 +58,22 @@ def _answer_s(evidence: Evidence, order: Order) -> float:
     return order.latest_s + _ANSWER_S + _SLOW_WRITE_S * slow
 
 
+def _shown_s(evidence: Evidence, order: Order) -> float:
+    """A reset in an alarm's first instants puts SQ6 off until the alarm resumes (RC-2)."""
+    due_s = _answer_s(evidence, order)
+    if any(order.earliest_s < time_s < due_s for time_s in evidence.times_s("reset", "hang")):
+        return evidence.running.first(due_s) + _ANSWER_S
+    return due_s
+
+
 def _may_start(evidence: Evidence, order: Order) -> bool:
-    window = order.earliest_s, _answer_s(evidence, order)
+    window = order.earliest_s, _shown_s(evidence, order)
     locked = order.name == "water" and not evidence.contact("SQ4").touches(*window)
     return evidence.contact("SQ6").touches(*window) and not locked
 
 
 def _over_at_s(evidence: Evidence, order: Order, length_s: float) -> float:
-    since_s = _answer_s(evidence, order)
+    since_s = _shown_s(evidence, order)
     shown = evidence.contact("SQ6").within(order.earliest_s, since_s)
     began_s = max((start for start, _ in shown), default=since_s)
     idle = evidence.running.widened(-0.5, -0.05) - evidence.contact("SQ6")
