@@ -249,7 +249,12 @@ def _shown_on_sq7(
     if evidence.contactor:
         doubts = ["contactor-dead", "contactor-welded", "feedback-open", "feedback-short"]
         doubts += ["horn-1", "task-cabinet"]
-    until_s = min(until_s, evidence.fault(*doubts).widened(0, 10).first(start_s))
+    doubtful = evidence.fault(*doubts).widened(0, 10)
+    # Current with no signal is disproved only at rest, for which alarms in a row leave no time.
+    at_rest = evidence.fault("amplifier-runaway", "contactor-welded", "feedback-short")
+    busy = evidence.contact("SQ6").bridged(3)
+    doubtful |= Spans(span for span in busy if at_rest.touches(span[0] - 3, span[0]))
+    until_s = min(until_s, doubtful.first(start_s))
     noisy = evidence.fault("i2c-noise").touches(start_s - 1, until_s)
     due_s = start_s + signal.loud.first() + 0.5 + evidence.wake_s + 1.5 * noisy
     if evidence.wake_s or noisy:  # That may leave no time in the first of a dam's blasts.
