@@ -65,7 +65,9 @@ def _measured(evidence: Evidence) -> Iterator[Cause]:
         unseen = Spans(span for span in blind | away if spans.touches(span[0] - 2, span[0] + 1))
         allowed = after_a_minute((spans | unseen).bridged(1))
         if contact == "SQ8" and (driven := spans & alarms.widened(1, 5)):
-            allowed |= for_good(evidence, driven.first())  # It may have failed a channel.
+            # It may have failed a channel, which carries on the minute that began at rest.
+            began_s = min(start for start, end in spans if end >= driven.first())
+            allowed |= for_good(evidence, began_s)
         yield Cause(name, contact, allowed, spans - blind)
 
 

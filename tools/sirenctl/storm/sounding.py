@@ -63,6 +63,9 @@ def _shown_s(evidence: Evidence, order: Order) -> float:
     due_s = _answer_s(evidence, order)
     if any(order.earliest_s < time_s < due_s for time_s in evidence.times_s("reset", "hang")):
         return evidence.running.first(due_s) + _ANSWER_S
+    stands = evidence.fault("task-control").within(order.earliest_s, due_s + law.HANG_S)
+    if stands.touches(order.earliest_s, due_s):  # The order waits for that task.
+        return (~stands).first(due_s) + _ANSWER_S
     return due_s
 
 
