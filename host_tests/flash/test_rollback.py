@@ -12,6 +12,8 @@ from sirenctl.building import build, firmware_json
 from sirenctl.errors import InputError
 from sirenctl.flashing import fallback, update
 from support.cut_board import (
+    PICO_BLOCKS,
+    PICO_W_BLOCKS,
     TEARS,
     THOROUGH,
     cut_board,
@@ -52,7 +54,8 @@ def builds():
 
 @pytest.fixture(params=["rp2040", "esp32"])
 def board(request, builds):
-    with cut_board(request.param, builds["old"].files) as board:
+    blocks = PICO_BLOCKS if THOROUGH else PICO_W_BLOCKS  # Which has no room for two real ones.
+    with cut_board(request.param, builds["old"].files, blocks) as board:
         yield board
 
 

@@ -13,6 +13,7 @@ from sirenctl.flashing import update
 from support.flashing import DEVICE, micropython_process
 
 TEARS = ("none", "head", "tail", "bits", "all")
+PICO_BLOCKS, PICO_W_BLOCKS = 352, 212
 THOROUGH = os.environ.get("FLASH_CUTS") == "all"
 DATA = {"data/settings.json": b'{"site_id": "dam-3"}', "data/journal/7": b"alarm\n" * 900}
 
@@ -111,10 +112,10 @@ def double_cuts_in_a_start(board, snapshot, early_writes):
 
 
 @contextmanager
-def cut_board(chip, files):
+def cut_board(chip, files, blocks=PICO_W_BLOCKS):
     """With the snapshots "blank", which has only DATA, and "old", which has `files` too."""
     streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    with micropython_process(DEVICE / "cut_board.py", chip, 212, **streams) as process:
+    with micropython_process(DEVICE / "cut_board.py", chip, blocks, **streams) as process:
         board = Board(process)
         board.call("power_on")
         board.run("import os; os.mkdir('data'); os.mkdir('data/journal')")
