@@ -34,7 +34,7 @@ _PICO = {
 @contextmanager
 def micropython_process(script, *arguments, path=(), **streams):
     process = subprocess.Popen(
-        [*interpreter.command(), "-X", "heapsize=8M", str(script), *map(str, arguments)],
+        [*interpreter.command(), "-X", "heapsize=32M", str(script), *map(str, arguments)],
         env=interpreter.environment([*path, resources.SIMULATOR, resources.FIRMWARE]),
         **streams,
     )

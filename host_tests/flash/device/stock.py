@@ -20,7 +20,8 @@ class Machine:
 
         def __init__(self, gpio, mode, value):
             assert (mode, value) == (1, 0)
-            Machine.lowered.append(gpio)
+            if gpio not in Machine.lowered:  # Thousands of starts must not fill the heap.
+                Machine.lowered.append(gpio)
 
     @staticmethod
     def WDT(timeout):
