@@ -21,6 +21,11 @@ def pytest_xdist_auto_num_workers(config):
     return min((os.cpu_count() or 1) + 1, 12)
 
 
+def pytest_collection_modifyitems(items):
+    """Those that wait for minutes go first, or the run would end with idle cores."""
+    items.sort(key=lambda item: item.path.name not in ("test_visit.py", "test_console_live.py"))
+
+
 @pytest.fixture(scope="session")
 def full(request):
     return request.config.getoption("--full")
