@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_MAGIC = const(0x5E)
+_MARK_1 = const(0x5E)  # Version 1 had this byte before its number.
 _VERSION = const(2)
 _CHECKED_BYTES = const(25)
 _RESUMES_COUNTED = const(7)
@@ -28,9 +28,14 @@ FIELDS = tuple(map(interned, (
     "restart alarm mode lock_ordered unlocked lock_pending repeat_owed "
     "resumes position_ms faulty_low faulty_high pending_slot pending_s stuck "
     "intermittent findings cleared proven probation_s runaway sounding "
-    "starts shown fed"
+    "starts shown fed stumbles stumbled_slot stumbled_steps"
 ).split()))
-_WIDTHS = bytes((3, 4, 2, 1, 1, 1, 1, 3, 20, 22, 22, 6, 6, 18, 22, 8, 5, 5, 10, 2, 2, 4, 12, 1))
+_WIDTHS = bytes((
+    3, 4, 2, 1, 1, 1, 1,
+    3, 20, 22, 20, 6, 6, 18,
+    22, 8, 5, 5, 10, 2, 2,
+    3, 12, 1, 4, 5, 5,
+))
 # fmt: on
 _FLAG = (False, True)
 _CHOICES: tuple[tuple[Any, ...], ...] = (RESTARTS, ALARMS, MODES, _FLAG, _FLAG, _FLAG, _FLAG)
@@ -53,11 +58,11 @@ class Retained(Saved):
         record = self._record = bytearray(_CHECKED_BYTES + 3)
         system.read_retained(record)
         self.valid = False
-        if record[0] == _MAGIC and record[1] == 1:
+        if record[0] == _MARK_1 and record[1] == 1:
             from siren.migration import read_retained_1
 
             self.valid = read_retained_1(record, self, _CHOICES, checksum)
-        elif record[0] == _MAGIC and record[1] == _VERSION:
+        elif record[0] == _VERSION:
             found = int.from_bytes(record[_CHECKED_BYTES:], "little")
             self.valid = found == checksum(record, _CHECKED_BYTES) and self._unpack()
         if not self.valid:
@@ -77,8 +82,8 @@ class Retained(Saved):
     def save(self) -> None:
         """Writes the fields, with no allocation: it runs while the horn sounds."""
         record = self._record
-        record[0], record[1] = _MAGIC, _VERSION
-        at, bits, count = 2, 0, 0
+        record[0] = _VERSION
+        at, bits, count = 1, 0, 0
         for index in range(len(FIELDS)):
             value = getattr(self, FIELDS[index])
             if index < len(_CHOICES):
@@ -88,7 +93,6 @@ class Retained(Saved):
             while count >= 8:
                 record[at] = bits & 0xFF
                 at, bits, count = at + 1, bits >> 8, count - 8
-        record[at] = bits
         total = checksum(record, _CHECKED_BYTES)
         for index in range(3):
             record[_CHECKED_BYTES + index] = total >> 8 * index & 0xFF
@@ -96,7 +100,7 @@ class Retained(Saved):
 
     @start_up_only
     def _unpack(self) -> bool:
-        at, bits, count = 2, 0, 0
+        at, bits, count = 1, 0, 0
         for index, width in enumerate(_WIDTHS):
             while count < width:
                 bits |= self._record[at] << count

@@ -19,6 +19,7 @@ class Saved:
         self.fed = False  # The watchdog, at the last review.
         # health/wires.py, likewise.
         self.stuck = self.intermittent = 0
+        self.stumbles = self.stumbled_slot = self.stumbled_steps = 0
         # health/findings.py
         self.findings = self.cleared = self.proven = self.probation_s = 0
         # health/horns.py: a bit a channel.

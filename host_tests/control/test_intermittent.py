@@ -39,6 +39,40 @@ def test_he2_the_ten_must_fall_within_one_minute(site, first_gap_ms, state):
     assert site.health()["S5"] == state
 
 
+@pytest.mark.parametrize(("name", "contact"), WIRES)
+def test_he1_resets_do_not_begin_the_count_afresh(site, name, contact):
+    for count in (3, 1, 5):
+        chatter(site, name, count, 4000)
+        site.reset()
+    assert site.faults_present() == []
+    chatter(site, name, 1)
+    assert [link for link, state in site.health().items() if state == "pending"] == [name]
+
+
+@pytest.mark.parametrize(
+    ("before_ms", "after_ms", "state"),
+    [(49_000, 1900, "pending"), (49_000, 2100, "good"), (52_000, 0, "good")],
+)
+def test_he2_the_minute_goes_on_through_a_reset(site, before_ms, after_ms, state):
+    chatter(site, "S5", 9)
+    site.wait(before_ms)
+    site.reset()
+    site.wait(after_ms)
+    chatter(site, "S5", 1)
+    assert site.health()["S5"] == state
+
+
+def test_he2_a_reset_keeps_the_highest_count_of_a_link_that_is_not_yet_bad(site):
+    chatter(site, "S1", 12, 200)
+    chatter(site, "S2", 2, 200)
+    chatter(site, "S3", 8, 200)
+    chatter(site, "S5", 2, 200)
+    site.reset()
+    for name in ("S2", "S3", "S5"):
+        chatter(site, name, 2)
+    assert {link for link, state in site.health().items() if state == "pending"} == {"S1", "S3"}
+
+
 def test_he2_closures_before_start_up_are_not_imagined(site):
     site["reviews"] = False
     for _ in range(9):

@@ -80,13 +80,13 @@ def test_rc2_a_version_2_record_is_laid_out_as_the_manual_says(site, device):
         for name, width in zip(names, widths * len(names), strict=False):
             values[name] = 1 if offset < 13 else 1 << width - 1 | 1
             packed, offset = packed | values[name] << offset, offset + width
-    body = b"\x5e\x02" + packed.to_bytes(23, "little")
+    body = b"\x02" + packed.to_bytes(24, "little")
     checksum = sum(byte * 61**power for power, byte in enumerate(reversed(b"\1" + body)))
     record = body + (checksum % 16_777_213).to_bytes(3, "little")
     device.run(f"memory.content = {record!r}; found = type(site.retained)(); found.save()")
     values |= {"restart": "failure", "alarm": "ch-general", "mode": "service"}
     assert device.value(f"{{name: getattr(found, name) for name in {list(values)}}}") == values
-    assert len(values) == 24 and device.value(f"memory.content == {record!r}")
+    assert len(values) == 27 and device.value(f"memory.content == {record!r}")
 
 
 def test_rc2_mo2_nothing_resumes_in_blocked(site):

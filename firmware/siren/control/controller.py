@@ -127,7 +127,7 @@ class Controller:
         return False
 
     def save(self, saved: Saved) -> None:
-        saved.stuck = saved.intermittent = 0
+        saved.stuck = saved.intermittent = saved.stumbles = 0
         for part in self._saved_parts:
             part.save(saved)
 

@@ -16,6 +16,7 @@ PRESS_MAX_MS = const(10_000)  # No hand waits longer on a button.
 _MINUTE_MS = const(60_000)
 _STUMBLES = const(10)
 _MENDED_MS = const(2000)
+_AGE_STEP_MS = const(2000)  # In which a stumble's age is saved.
 
 
 class Chatter:
@@ -39,12 +40,25 @@ class Chatter:
         return "intermittent" if self.intermittent else ""
 
     def save(self, saved: Saved) -> None:
+        """There is room for the stumbles of one link: the nearest to being intermittent."""
         saved.intermittent |= self.intermittent << self.slot
+        count, age_ms = 0, self._calm_ms
+        while age_ms < _MINUTE_MS and not self.intermittent:
+            count += 1
+            if count > saved.stumbles:
+                saved.stumbles, saved.stumbled_slot = count, self.slot
+                saved.stumbled_steps = age_ms // _AGE_STEP_MS
+            age_ms += self._gaps_ms[-count]
 
     @start_up_only
     def restore(self, saved: Saved) -> None:
+        """All the stumbles count as old as the first, so that none is held against it too long."""
         if saved.intermittent >> self.slot & 1:
             self.intermittent, self._calm_ms = True, 0
+        elif saved.stumbles and saved.stumbled_slot == self.slot:
+            for _ in range(saved.stumbles):
+                self.stumble()
+            self._calm_ms = (saved.stumbled_steps + 1) * _AGE_STEP_MS
 
     def _calm_down(self, elapsed_ms: int) -> None:
         self._calm_ms = min(self._calm_ms + elapsed_ms, _MINUTE_MS + 1)
