@@ -114,7 +114,7 @@ class Application:
         for name in list(PROFILES):
             if name != siren_board.PROFILE:
                 del PROFILES[name]
-        if not self.player.missing:  # Or the next order tries to open the device again.
+        if not self.player.missing:  # Or each alarm tries to open the device again.
             for name in ("audio", "audio_pio", "audio_rp2"):
                 let_go("siren.drivers." + name)
             let_go("rp2")
@@ -195,6 +195,7 @@ class Application:
         controller = self.controller
         if self.player.busy:  # A sound must come to its end with the control task dead, too.
             self._pump()
+        self._outputs.retry()
         controller.review(ticks_ms())
         self._reviews = (self._reviews + 1) % _REVIEWS_A_SAVE
         if controller.revision != self._revision:

@@ -43,6 +43,11 @@ class Outputs:
                 self._play(controller.sound)
                 self._sound_number = controller.sound_number
 
+    def retry(self) -> None:
+        """An alarm that found no sound device is heard from the moment that there is one (AR-5)."""
+        if self._player.missing and self._playing and not self.sound_is_new():
+            self._play(self._playing)
+
     def fall_silent(self) -> None:
         """Ends the last sound now, since an erase would leave it repeating its last notes.
 

@@ -49,6 +49,7 @@ def open_pwm(gpio: int) -> Output:
 
 def open_i2s(clock_gpio: int, data_gpio: int) -> Output:
     """With no samples the program waits, its clocks stop, and the DAC mutes itself."""
+    ring = aligned_ring(RING)  # First, or each attempt that lacks memory would load the program.
     system_hz: int = machine.freq()
     # StateMachine rounds the divider down. The nearest one halves the error, to 32 ppm.
     divider = (system_hz // (SAMPLE_RATE_HZ * _PIO_CYCLES_PER_FRAME // 512) + 1) // 2
@@ -60,7 +61,6 @@ def open_i2s(clock_gpio: int, data_gpio: int) -> Output:
         out_base=machine.Pin(data_gpio),
     )
     state_machine.active(True)
-    ring = aligned_ring(RING)
     return DmaOutput(state_machine, _channel(ring, state_machine, _DREQ_PIO0_TX0), ring)
 
 
