@@ -49,6 +49,15 @@ def test_rc4_no_erase_joins_two_closures_of_a_polled_line_that_chatters(tmp_path
     assert bench.run(scenario, tmp_path, board="esp32").closures("SQ6") == []
 
 
+@pytest.mark.parametrize(("period_ms", "closed_ms"), [(5, 4), (10, 8)])
+def test_in3_hum_in_step_with_the_polling_is_no_closure(tmp_path, period_ms, closed_ms):
+    hum = f"every {period_ms / 1000} until {{}} pulse S1 {closed_ms / 1000}\n"
+    starts_s = [2 + 4.0007 * phase for phase in range(7)]
+    scenario = "".join(f"{at_s:.4f} " + hum.format(f"{at_s + 3:.4f}") for at_s in starts_s)
+    run = bench.run(scenario + "31 pulse S1 2.62\n35 end", tmp_path, board="esp32")
+    assert [round(closure[0], 1) for closure in run.closures("SQ6")] == [33.6]
+
+
 @pytest.mark.parametrize(("width_s", "state"), [(1.4, "closed"), (0.9, "open")])
 def test_lo2_he4_one_wrong_bit_neither_loses_nor_makes_a_press_at_the_post(
     tmp_path, width_s, state

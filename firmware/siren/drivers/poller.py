@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 _LOOKS_MAX = const(8)
 _LOOKS_APART_MS = const(5)
+_WATCH_MS = const(10)  # Until a closure is real (IN-3).
 _TICKS_MASK = const(0x3FFFFFFF)
 
 ticks_ms: Callable[[], int] = time.ticks_ms  # type: ignore[assignment]
@@ -41,5 +42,16 @@ class Poller:
         end, self._end = self._end, 0
         for index in range(0, end, 2):
             take(self._looks[index], self._looks[index + 1])
-        self.counter_ms = ticks_ms()
-        take(self.counter_ms, self._read())
+        # Hum that keeps step with the polling looks steady, so a new closure is watched closely.
+        unbroken = self._sample(take)
+        for _ in range(_WATCH_MS):
+            if not unbroken & ~self.contacts:
+                break
+            time.sleep_ms(1)
+            unbroken &= self._sample(take)
+        self.contacts = unbroken
+
+    def _sample(self, take: Callable[[int, int], None]) -> int:
+        self.counter_ms, contacts = ticks_ms(), self._read()
+        take(self.counter_ms, contacts)
+        return contacts
