@@ -19,8 +19,10 @@ _SHORT_RUNS_MAX = const(100)  # So many in a row are a reset loop.
 _SHORT_RUNS_IGNORED = const(3)  # So few are not worth a write to forget.
 _WRITES_GRANTED = const(16)
 _NOISE_RESERVE = const(150)  # Writes of the latest events that void pulses leave to the others.
-# If one of these waited, a restart could sound a test again, lose a lock, or find an alarm cut.
-_NEVER_RATIONED = const(("last_test_day", "lock_pending", "closed_note"))
+_KEY_RESERVE = const(10)  # Writes of the state that faults which come and go leave to the key.
+# If one of these waited, a restart could sound a test again, lose a lock, find an alarm cut, or
+# forget a dead horn. Only an order, an alarm or a technician changes them.
+_NEVER_RATIONED = const(("last_test_day", "lock_pending", "closed_note", "findings"))
 _SCHEMA = const("siren.service.settings")  # Wanted only at start-up, and for a change.
 
 
@@ -46,7 +48,7 @@ class Store:
             "water_alarm": water_alarm,
         }
         self.writes_work: bool | None = None  # As evidence: None until start-up's are through.
-        self._latest_due = self._latest_matters = False
+        self._latest_due = self._latest_matters = self._state_matters = False
         self._note: list[Any] = []  # Its number, and the record of the alarm.
         self._load_state()
         self._load_settings(trigger)
@@ -80,6 +82,7 @@ class Store:
             self._state_due = True
             if name in _NEVER_RATIONED:
                 self._state_pace.grant(self._uptime_s, 1)
+            self._state_matters = self._state_matters or name in _NEVER_RATIONED or name == "mode"
 
     def put_latest(self, matters: bool) -> None:
         """Notes that `latest` has changed."""
@@ -110,7 +113,8 @@ class Store:
             self._looping = False
             self.release(uptime_s)
         if uptime_s >= _SHORT_RUN_S and self._values["short_runs"]:
-            self._state_due = self._state_due or self._values["short_runs"] > _SHORT_RUNS_IGNORED
+            if self._values["short_runs"] > _SHORT_RUNS_IGNORED:
+                self._state_due = self._state_matters = True
             self._values["short_runs"] = 0
         return bool(self._due() or self.journal.due(uptime_s))
 
@@ -260,7 +264,7 @@ class Store:
                 return pace
         # A state file without a lock file would say that the lock was lost.
         if self._state_due and (self._stored_lock is not None or self.lock_lost):
-            if self._state_pace.allows(uptime_s):
+            if self._state_pace.allows(uptime_s, 0 if self._state_matters else _KEY_RESERVE):
                 return self._state_pace
         if self._copy_due and self._copy_pace.allows(uptime_s):
             return self._copy_pace
@@ -280,7 +284,7 @@ class Store:
         elif pace is self._state_pace:
             state = [values[name] for name in formats.STATE_NAMES]
             files.write(formats.STATE, formats.STATE_VERSION, state)
-            self._state_due = self._state_lost = False
+            self._state_due = self._state_lost = self._state_matters = False
         elif pace is self._latest_pace:
             files.write(formats.LATEST, formats.VERSION, self.latest)
             self._latest_due = self._latest_matters = False

@@ -346,6 +346,21 @@ def test_mo1_a_chattering_key_is_rationed_and_delays_neither_lock_nor_test_day(c
     assert (store.get("unlocked"), store.get("last_test_day")) == (True, 20_000)
 
 
+def test_he6_he8_a_fault_that_comes_and_goes_delays_neither_the_key_nor_a_finding(chip):
+    for name, values in (("mode", ("test", "blocked")), ("findings", range(1, 16))):
+        rack = Rack(chip)
+        store = rack.start()
+        writes = 0
+        for rack.uptime_s in range(300):
+            store.put("pending_s", 20 * (rack.uptime_s % 2))
+            writes += rack.drain()
+        assert writes < 200
+        for value in values:
+            store.put(name, value)
+            assert rack.drain() == 1
+        assert rack.boot().get(name) == value
+
+
 def test_rc6_a_reset_loop_stops_writing_but_an_order_is_still_stored(chip):
     rack = Rack(chip)
     for run in range(130):
