@@ -39,6 +39,12 @@ class Timekeeper:
         if _agree(offset_s, second_reading_s):
             self.offset_s = self._candidate_s = offset_s
 
+    def miss(self, uptime_s: int) -> None:
+        """The chip gave no reading. That keeps a time that was believed, and bears out no other."""
+        if not self.valid:
+            self._candidate_since_s = uptime_s
+        self.follow(self.offset_s, uptime_s)
+
     def follow(self, offset_s: int | None, uptime_s: int) -> None:
         """Takes a reading of the chip, which is None if it says that it is unset."""
         if self.by_hand:

@@ -50,21 +50,24 @@ class Clock:
 
     def refresh(self) -> None:
         """Follows the battery-backed clock. Without one, the tick counter keeps the time."""
-        offset_s = self._keeper.offset_s
+        keeper = self._keeper
         try:
-            offset_s = self._read_offset_s()
+            keeper.follow(self._read_offset_s(), self.uptime_s())
             self._failures = 0
         except (OSError, ValueError) as error:
             self.stumbles += not self._failures
             self._failures = min(self._failures + 1, _LOST_READINGS + 1)
-            if isinstance(error, ValueError) and self._failures >= _LOST_READINGS:
-                # One wrong address bit sends a converter's set-up into the chip's hour and minute.
-                if self._failures == _LOST_READINGS and offset_s is not None and self.is_valid():
-                    self._write(offset_s + self.uptime_s())
-                else:
-                    offset_s = None
-        self.lost = self._failures > _LOST_READINGS and not self._keeper.by_hand
-        self._keeper.follow(offset_s, self.uptime_s())
+            is_unset = isinstance(error, ValueError) and self._failures >= _LOST_READINGS
+            utc_s = self.utc_s()
+            # One wrong address bit sends a converter's set-up into the chip's hour and minute.
+            if is_unset and self._failures == _LOST_READINGS and utc_s and keeper.valid:
+                self._write(utc_s)
+                is_unset = False
+            if is_unset:
+                keeper.follow(None, self.uptime_s())
+            else:
+                keeper.miss(self.uptime_s())
+        self.lost = self._failures > _LOST_READINGS and not keeper.by_hand
 
     def set(self, utc_s: int) -> bool:
         """Returns whether a battery-backed clock took the time too."""
