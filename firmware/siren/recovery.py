@@ -50,12 +50,13 @@ class Recovery:
                 setattr(saved, name, store.get(name))
         if cause == "watchdog" and saved.fed and saved.pending_s:
             saved.pending_s += _HANG_S
-        if not saved.lock_ordered:
+        if not (saved.lock_ordered or saved.alarm):  # No damaged file may end a water alarm.
             saved.unlocked = store.get("unlocked")
         noted = store.open_note() if controller.profile.cabinet else None
         if noted and not was_reset:  # The supply failed, and nobody knows for how long.
             saved.alarm, saved.resumes = noted[latest.NAME], RESUMES_MAX + 1
-        if noted and noted[latest.NAME] == saved.alarm:
+        if noted:
+            saved.noted = True
             self._recall(noted)
         controller.restore(saved)
         alarm = controller.arbiter.alarm

@@ -27,6 +27,7 @@ class Saved:
         # health/inside.py
         self.starts = 0
 
+        self.noted = False  # recovery.py: the flash has the start of an alarm, and not its end.
         self.shown = 0  # control/fixed.py: the fault contacts, SQ1 lowest.
         self.unproven_h = 0  # control/self_test.py
         self.last_test_day: int | None = None  # control/calendar.py

@@ -55,6 +55,18 @@ def test_fr3_a_displaced_test_stays_dropped_through_two_short_runs(site, back_s,
     assert outcomes(site) == ["started"] * sounds
 
 
+def test_fr3_a_displaced_test_stays_dropped_if_the_alerts_end_was_not_yet_stored(site):
+    site.pulse("S1")
+    site["player.busy"] = True
+    site.keep_dates(100)
+    site.pulse("S3")
+    site["clock.offset_s"], site["clock.up_s"] = NOON_S + 10, 0
+    site["player.busy"] = False
+    site.reset()
+    site.keep_dates(6)
+    assert outcomes(site) == ["ignored-busy"]
+
+
 def test_fr2_a_silent_alarm_displaces_no_test_over_a_reset(site):
     site.pulse("S6")
     site["clock.offset_s"] = NOON_S
@@ -112,7 +124,10 @@ def keeper_after(device, readings, start=(100, 100), then=""):
     """The clock's state after a reading a second: its offset, whether it is certain, and valid."""
     device.run("from siren.control.timekeeper import Timekeeper; keeper = Timekeeper()")
     device.run(f"keeper.start(*{start!r})\n{then}")
-    device.run(f"for second, found in enumerate({readings!r}): keeper.follow(found, second)")
+    device.run(
+        f"for second, found in enumerate({readings!r}):\n"
+        " keeper.miss(second) if found == 'none' else keeper.follow(found, second)"
+    )
     return device.value("[keeper.offset_s, keeper.certain, keeper.valid]")
 
 
@@ -136,6 +151,10 @@ STEADY = [100] * 10
         (STEADY + list(range(90, 75, -1)), [100, False, False]),
         (list(range(100, 85, -1)), [100, False, None]),
         (list(range(100, 84, -1)), [100, False, False]),
+        (STEADY + ["none"] * 20, [100, True, True]),  # The counter keeps a time that was good.
+        (STEADY + [3700] * 4 + ["none"] + [3700] * 4, [100, False, True]),
+        ([100] + ["none"] * 14, [100, False, None]),
+        (list(range(100, 84, -1)) + ["none"] * 20, [100, False, False]),
     ],
 )
 def test_fr3_he4_a_clock_that_jumps_is_believed_only_after_5_s(device, readings, state):

@@ -457,7 +457,13 @@ def test_he6_an_end_that_only_the_retained_record_knows_is_no_cut(site):
     site.sample(60_000)
     site.reset()
     site.review()
-    assert (site.faults_present(), site["store.recalled"]) == ([], ["written"])
+    assert site.faults_present() == []
+    order, alarm, written = site["store.recalled"]
+    assert (order[3:5], alarm[3:5], written) == (
+        ["order", "general"],
+        ["alarm", "ch-general"],
+        "written",
+    )
 
 
 @pytest.mark.parametrize(("failed", "sound"), [(2, "ch-general"), (3, None), (300, None)])

@@ -100,7 +100,7 @@ class Calendar:
     @start_up_only
     def restore(self, saved: Saved) -> None:
         self._last_day = saved.last_test_day
-        self._began_in_alarm = saved.alarm not in (None, "silent")
+        self._began_in_alarm = saved.noted or saved.alarm not in (None, "silent")
         # A test that the alarm displaced is dropped at once, in case this run is short too.
         utc_s = self._inside.clock.utc_s()
         if self._began_in_alarm and utc_s and (test := self.next_test(utc_s)) and test[1] <= utc_s:
