@@ -42,6 +42,8 @@ _PUMP_MS = const(20)
 _REST_MS = const(40)  # Half of what the sound's ring holds, should another task start an alarm.
 _SCAN_MS = const(50)
 _HURRIED_SCAN_MS = const(20)
+# Steady scans could keep step with hum on a line, and then miss it or take it for a press.
+_SCAN_SHIFTS_MS = const((-6, 5, -3, 2, -5, 7, -1))
 _FIRST_SCANS = const(3)  # The key may forbid an alarm to resume, and one scan may be garbled.
 _STORAGE_MS = const(200)
 _CALENDAR_MS = const(1000)
@@ -253,7 +255,7 @@ class Application:
             await asyncio.sleep_ms(period_ms)
 
     async def _cabinet(self, job: Job) -> None:
-        controller, board = self.controller, self.board
+        controller, board, turn = self.controller, self.board, 0
         while True:
             if self.player.busy:
                 self._pump()
@@ -263,7 +265,9 @@ class Application:
             if controller.revision != self._revision:
                 self._publish()
             job.alive = True
-            await asyncio.sleep_ms(_HURRIED_SCAN_MS if controller.hurried else _SCAN_MS)
+            turn = (turn + 1) % len(_SCAN_SHIFTS_MS)
+            period_ms = _HURRIED_SCAN_MS if controller.hurried else _SCAN_MS
+            await asyncio.sleep_ms(period_ms + _SCAN_SHIFTS_MS[turn])
 
     async def _calendar(self, siren: FixedSiren, job: Job) -> None:
         while True:
