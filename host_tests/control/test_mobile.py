@@ -283,6 +283,45 @@ def test_mb2_a_gap_too_short_to_be_a_release_does_not_restart_the_minute(unit):
     assert unit["sound"] == "ch-general"
 
 
+def test_mb2_a_release_between_two_reviews_restarts_the_minute(unit):
+    unit.press("general")
+    unit.close("ptt")
+    unit.wait(40_000)
+    unit["reviews"] = False
+    unit.open("ptt")
+    unit.wait(200)
+    unit.close("ptt")
+    unit.wait(10)
+    unit["reviews"] = True
+    unit.wait(59_000)
+    assert unit["sound"] == "speech"
+
+
+def test_he1_a_button_that_chatters_holds_back_the_flash_only_until_it_is_reported(unit):
+    quiet = []
+    for _ in range(80):
+        unit.pulse("stop", 80)
+        unit.wait(900)
+        quiet.append(unit["controller.may_write_state(0)"])
+    assert quiet == sorted(quiet) and 69 <= quiet.index(True) <= 74
+
+
+def test_he1_a_stuck_talk_button_holds_back_the_flash_only_until_it_is_reported(unit):
+    unit.wait(10)
+    unit.close("ptt")
+    unit.wait(119_000)
+    assert not unit["controller.may_write_state(0)"]
+    unit.wait(7000)
+    assert (unit["sound"], unit["controller.may_write_state(0)"]) == ("speech", True)
+    unit.close("general")
+    unit.scan(0)
+    assert not unit["controller.may_write_state(0)"]
+    unit.wait(100)
+    unit.open("general")
+    unit.wait(4000)
+    assert (unit["sound"], unit["controller.may_write_state(0)"]) == ("ch-general", False)
+
+
 def test_rc4_the_flash_waits_for_3_s_after_a_press(unit):
     assert unit["controller.is_quiet()"]
     unit.press("stop")

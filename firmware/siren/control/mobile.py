@@ -3,7 +3,6 @@
 from micropython import const
 
 from siren.control.controller import NEXT_PRESS_MS, Controller
-from siren.control.panel import TALK_GAP_MS
 from siren.health.table import AUDIO_SLOT
 from siren.heap import start_up_only
 
@@ -14,6 +13,7 @@ if TYPE_CHECKING:
     from siren.control.controller import Report
     from siren.control.readings import Inside, Readings
 
+_TALK_GAP_MS = const(200)  # A briefer gap is no release.
 _FLASH_HALF_PERIOD_MS = const(512)  # A power of two keeps its rhythm over the tick wrap.
 
 
@@ -33,7 +33,7 @@ class MobileSiren(Controller):
         self._ready = False
         # Only a true release of `ptt` gives the microphone a horn that it has lost (MB-2).
         self._overruled = self.panel.is_closed("ptt")
-        self._release_ms = TALK_GAP_MS * self._overruled
+        self._release_ms = _TALK_GAP_MS * self._overruled
         self.arbiter.set_interlock(self.panel.is_closed("blue-light"))
         self._assemble([], [], [])
 
@@ -41,17 +41,26 @@ class MobileSiren(Controller):
         """READY flashes while the volume is low, so that it is not left that way (MB-4)."""
         return self._ready and not (self.low_volume and now_ms & _FLASH_HALF_PERIOD_MS)
 
+    def may_write_state(self, contacts: int) -> bool:
+        """A microphone that a faulty button keeps on the horn must not keep that fault unstored."""
+        if self.sound == "speech" and self.health.is_reported(self._talk.wire.slot):
+            return not self._next_press_ms
+        return super().may_write_state(contacts)
+
     def finish_speech(self) -> None:
         if self.sound == "speech":  # There is no microphone.
-            self._talking, self._overruled = False, True
+            self._overrule()
         else:
             self.arbiter.finish_speech()
         self._settle()
 
     def _observe(self, elapsed_ms: int) -> None:
         held = self._talk.closed and not self._talk.armed
-        self._release_ms = TALK_GAP_MS if held else max(self._release_ms - elapsed_ms, 0)
-        self._overruled = self._overruled and self._release_ms > 0
+        self._release_ms = _TALK_GAP_MS if held else max(self._release_ms - elapsed_ms, 0)
+        if not self._release_ms:
+            self._overruled = False
+            if not self._talk.closed:
+                self._talk.wire.closed_ms = 0  # Its minute starts afresh.
         if self.panel.observe(self.readings.controls, elapsed_ms):
             self._talking = self._talking and self._talk.closed
             self.arbiter.set_interlock(self.panel.is_closed("blue-light"))
@@ -75,13 +84,16 @@ class MobileSiren(Controller):
         hidden = self._release_ms and not (self._overruled or self._talk.wire.stuck)
         if hidden and alarm and alarm.warns and alarm is self.arbiter.alarm:
             self._report("order", name, "done", "panel", None)  # It was out of hearing: it returns.
-            self._talking, self._overruled = False, True
+            self._overrule()
             return True
         gave_order = super()._on_press(name)
         if name == "stop" or alarm and alarm.warns and alarm is self.arbiter.alarm:
             gave_order = gave_order or self._talking
-            self._talking, self._overruled = False, True
+            self._overrule()
         return gave_order
+
+    def _overrule(self) -> None:
+        self._talking, self._overruled = False, True
 
     def _show(self) -> None:
         alarm = self.arbiter.alarm

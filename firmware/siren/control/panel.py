@@ -12,7 +12,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-TALK_GAP_MS = const(200)  # A speaker may let go only briefly, and that ends the closure.
 _BOUNCE_MS = const(10)
 _SWITCHES = ("low-volume", "blue-light")  # They may stay closed, so they have no evidence to give.
 
@@ -35,8 +34,7 @@ class Panel:
         self.buttons = []
         for index, name in enumerate(self._names):
             if name not in _SWITCHES:
-                slot = FIRST_BUTTON_SLOT + index
-                wire = Wire(slot, STUCK_AFTER_MS, *([TALK_GAP_MS] if name == "ptt" else []))
+                wire = Wire(FIRST_BUTTON_SLOT + index, STUCK_AFTER_MS)
                 hold_ms = HOLD_MS if guarded and name != "stop" else _BOUNCE_MS
                 self.buttons.append(Button(name, wire, hold_ms))
         self._stop = self.button("stop")
@@ -68,7 +66,7 @@ class Panel:
         for button in self.buttons:
             if not button.is_at_rest():
                 self._at_rest = False
-                self.in_use = self.in_use or bool(button.reading) and not button.wire.stuck
+                self.in_use = self.in_use or bool(button.reading) and self._is_trusted(button.wire)
                 if button is not self._enable:
                     self._act(button)
         return True

@@ -100,17 +100,13 @@ class Wire(Chatter):
     """A contact that is open at rest. It stumbles when it closes and gives no order.
 
     With `stuck_after_ms` at 0, its owner says when it is stuck. A gap is brief, and does not
-    end a closure, while it is shorter than both `gap_ms` and that closure.
+    end a closure, while it is shorter than both 2 s and that closure.
     """
 
-    _gap_ms = _MENDED_MS  # Here, since a thirteenth attribute makes each wire half as large again.
-
     @start_up_only
-    def __init__(self, slot: int, stuck_after_ms: int, gap_ms: int = _MENDED_MS) -> None:
+    def __init__(self, slot: int, stuck_after_ms: int) -> None:
         super().__init__(slot)
         self._stuck_after_ms = stuck_after_ms
-        if gap_ms != _MENDED_MS:
-            self._gap_ms = gap_ms
         self._closed: bool | None = None
         self._moved = False  # Since it was last judged, so that time counts only from then.
         self._open_ms = 0
@@ -164,7 +160,7 @@ class Wire(Chatter):
 
     def _stay_open(self, elapsed_ms: int) -> None:
         self._open_ms = min(self._open_ms + elapsed_ms, _MENDED_MS)
-        if self._open_ms >= min(self._gap_ms, self.closed_ms):
+        if self._open_ms >= min(_MENDED_MS, self.closed_ms):
             self.closed_ms = 0
         if self.stuck and self._open_ms == _MENDED_MS:
             self.stuck, self._watched_ms = False, _MINUTE_MS
