@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 _LEAD_IN = const(480)  # Silence for a DAC to wake in, after its clocks have stood still.
 _QUEUED_MIN = const(96)  # With less, the device could overtake a refill.
 _RUN_OUT = const(4800)  # A signal this near its end is not cut short by a stop.
-
-_STALL_MS = const(250)
+_LAG_MAX = const(12_000)  # A device that falls 250 ms behind, at once or by bits, has stalled.
+_SLOW_SHIFT = const(8)  # It may run 0.4 % slower than the millisecond counter.
 
 
 class Player:
@@ -32,7 +32,7 @@ class Player:
         self.underruns = 0
         self.missing = False  # There should be a device, and it could not be opened.
         self.stalls = 0
-        self.stalled = False  # The device takes no samples, and it should.
+        self.stalled = False  # The device has fallen behind, and has not played since.
         self.volume = LEVEL_FULL
         self._open_output = open_output
         self._output = Output(None)
@@ -41,7 +41,8 @@ class Player:
         self._source: Source | None = None  # None while the last samples drain.
         self._head = self._queued = 0
         self._depth = self._refill_at = 0
-        self._waiting_since_ms: Any = -1
+        self._lag = 0
+        self._pumped_ms: Any = 0
         self._open()
 
     def play(self, signal: Signal, position_ms: int) -> None:
@@ -91,16 +92,17 @@ class Player:
 
     def pump(self) -> None:
         if self.busy:
-            played = self._played()
+            played, now_ms = self._played(), time.ticks_ms()
             queued = self._queued = self._queued - played
-            if played <= 0:
-                self._wait()
-            elif queued <= self._refill_at:
+            due = time.ticks_diff(now_ms, self._pumped_ms) * SAMPLES_PER_MS
+            lag = self._lag + due - (due >> _SLOW_SHIFT) - played
+            self._pumped_ms, self._lag = now_ms, lag if lag > 0 else 0
+            if lag >= _LAG_MAX:
+                self._stall()
+            if played > 0 and queued <= self._refill_at and self.busy:
                 if self.stalled:  # Like an underrun, it must not leave the signal behind.
-                    lost_ms = time.ticks_diff(time.ticks_ms(), self._waiting_since_ms)
-                    queued = self._queued = queued - lost_ms * SAMPLES_PER_MS
-                self._waiting_since_ms = -1
-                self.stalled = False
+                    queued = self._queued = queued - self._lag
+                    self._lag, self.stalled = 0, False
                 if not self._source:
                     self._drain()
                 elif queued < _QUEUED_MIN:
@@ -121,15 +123,11 @@ class Player:
             self.missing = not self._synthesiser
         return self._synthesiser
 
-    def _wait(self) -> None:
-        now_ms: Any = time.ticks_ms()
-        if self._waiting_since_ms < 0:
-            self._waiting_since_ms = now_ms
-        elif time.ticks_diff(now_ms, self._waiting_since_ms) >= _STALL_MS:
-            self.stalls += not self.stalled
-            self.stalled = True
-            if not self._source:
-                self._rest()
+    def _stall(self) -> None:
+        self.stalls += not self.stalled
+        self.stalled = True
+        if not self._source:
+            self._rest()
 
     def _recover(self, source: Source) -> None:
         self.underruns += 1
@@ -142,9 +140,8 @@ class Player:
         self._source = source
         self._depth = min(source.depth, output.capacity)
         self._refill_at = self._depth - min(output.block, self._depth // 4)
+        self._lag, self._pumped_ms = 0, time.ticks_ms()  # This source has lost no time yet.
         if self.busy:
-            if self.stalled:  # This source has lost no time yet.
-                self._waiting_since_ms = time.ticks_ms()
             self._refill(source)
             return
         output.silence(0, RING)
@@ -204,5 +201,4 @@ class Player:
     def _rest(self) -> None:
         self._output.stop()
         self._source = None
-        self._waiting_since_ms = -1
         self.busy = self.stalled = False
