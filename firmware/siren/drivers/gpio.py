@@ -1,5 +1,9 @@
 """Contacts on the chip's own pins. A closed input is low and a closed output is high."""
 
+import time
+
+from micropython import const
+
 from machine import Pin, mem32
 from siren.heap import start_up_only
 from siren_board import CHIP, PINS
@@ -9,6 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
 _RP2_GPIO_IN = 0xD0000004  # A Pico's 30 pins make a small int.
+_BOUNCE_MS = const(10)
 
 # SQ1 first, and each contact before those that it implies (SQ-3).
 _OPENING_ORDER = (1, 7, 5, 6, 2, 3, 4, 8, 9, 10, 11, 12, 13, 14, 15)
@@ -46,6 +51,16 @@ def contact_reader(signals: tuple[str, ...]) -> Callable[[], int]:
 
     in_a_row = numbers and numbers == list(range(first, first + len(numbers)))
     return read_at_once if CHIP.startswith("rp2") and in_a_row else read_each
+
+
+@start_up_only
+def closed_at_start(read: Callable[[], int]) -> int:
+    """A brief gap in a welded contact must not make the rest of it look like an order (IN-5)."""
+    closed = read()
+    for _ in range(_BOUNCE_MS):
+        time.sleep_ms(1)
+        closed |= read()
+    return closed
 
 
 class Quittances:

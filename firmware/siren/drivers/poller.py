@@ -4,6 +4,7 @@ import time
 
 from micropython import const
 
+from siren.drivers.gpio import closed_at_start
 from siren.heap import start_up_only
 
 TYPE_CHECKING = False
@@ -28,7 +29,7 @@ class Poller:
         self._read = read
         self._looks = [0] * (2 * _LOOKS_MAX)  # The time and the contacts of each.
         self._end = 0
-        self.counter_ms, self.contacts = ticks_ms(), read()
+        self.counter_ms, self.contacts = ticks_ms(), closed_at_start(read)
 
     def look(self) -> None:
         """Keeps a sample for the next replay, so that two stalls in a row do not become one."""

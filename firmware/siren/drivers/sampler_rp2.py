@@ -10,6 +10,7 @@ from array import array
 import uctypes
 from micropython import const
 
+from siren.drivers.gpio import closed_at_start
 from siren.drivers.sampler_kernels import CYCLES_PER_SAMPLE, count_equal, gather
 from siren.heap import start_up_only
 
@@ -52,7 +53,7 @@ class Sampler:
         self.working = self._filler is not None
         self.good = None if self.working else False  # As evidence: None until it has kept step.
         self.counter_ms = ticks_ms()  # With `contacts`, where the next replay begins.
-        self.contacts = read()
+        self.contacts = closed_at_start(read)
 
     @start_up_only
     def _start(self, gpios: list[int]) -> None:
