@@ -67,6 +67,17 @@ def test_fr3_a_displaced_test_stays_dropped_if_the_alerts_end_was_not_yet_stored
     assert outcomes(site) == ["ignored-busy"]
 
 
+@pytest.mark.parametrize(("stopped_s", "sounds"), [(99, True), (100, False)])
+def test_fr3_an_alert_displaces_the_test_while_the_clock_is_in_doubt_too(site, stopped_s, sounds):
+    site["clock.certain"] = False
+    site.pulse("S1")
+    site.keep_dates(stopped_s)
+    site.pulse("S3")
+    site["clock.certain"] = True
+    site.keep_dates(3)
+    assert outcomes(site) == ["started"] * sounds
+
+
 def test_fr2_a_silent_alarm_displaces_no_test_over_a_reset(site):
     site.pulse("S6")
     site["clock.offset_s"] = NOON_S

@@ -64,7 +64,7 @@ class Calendar:
         self._profile = profile
         self._settings = settings
         self._last_day: int | None = None
-        self._began_in_alarm = False
+        self._alarm_s: int | None = None  # The uptime at which an audible alarm was last seen.
         self._planned: tuple[int, int] | None = None
         self._planned_minute = 0
 
@@ -73,9 +73,11 @@ class Calendar:
             return None
         return next_test(self._profile, self._settings, utc_s, self._last_day)
 
-    def take_test(self, must_wait: bool, store_now: Callable[[], None]) -> bool:
-        """Whether the test sounds now. Its day is stored first, or a restart could repeat it."""
+    def take_test(self, in_alarm: bool, may_store: bool, store_now: Callable[[], None]) -> bool:
+        """Whether to order the test now. Its day is stored first, or a restart could repeat it."""
         clock = self._inside.clock
+        if in_alarm:
+            self._alarm_s = clock.uptime_s()
         utc_s = clock.utc_s()
         if utc_s is None or not clock.is_certain():
             return False
@@ -86,13 +88,16 @@ class Calendar:
             self._planned_minute, self._planned = utc_s // 60, self.next_test(utc_s)
         test = self._planned
         late_s = utc_s - test[1] if test else -1
-        if not test or late_s < 0 or must_wait and late_s < _WAIT_MAX_S:
+        # A test never waits for an audible alarm, which must drop it.
+        if not test or late_s < 0 or late_s < _WAIT_MAX_S and not (may_store or in_alarm):
             return False
         self._last_day, self._planned = test[0], None
         store_now()
-        # The run before this one may have sounded it, or dropped it, and had no way to store that.
-        unsure = self._began_in_alarm or self._inside.store.writes_work is False
-        return not (unsure and clock.uptime_s() <= late_s)
+        due_s = clock.uptime_s() - late_s
+        displaced = self._alarm_s is not None and due_s <= self._alarm_s
+        # The run before this one may have sounded it, and had no way to store that.
+        unsure = due_s <= 0 and self._inside.store.writes_work is False
+        return in_alarm or not (displaced or unsure)
 
     def save(self, saved: Saved) -> None:
         saved.last_test_day = self._last_day
@@ -100,8 +105,9 @@ class Calendar:
     @start_up_only
     def restore(self, saved: Saved) -> None:
         self._last_day = saved.last_test_day
-        self._began_in_alarm = saved.noted or saved.alarm not in (None, "silent")
-        # A test that the alarm displaced is dropped at once, in case this run is short too.
-        utc_s = self._inside.clock.utc_s()
-        if self._began_in_alarm and utc_s and (test := self.next_test(utc_s)) and test[1] <= utc_s:
-            self._last_day = test[0]
+        if saved.noted or saved.alarm not in (None, "silent"):
+            self._alarm_s = 0
+            # A test that the alarm displaced is dropped at once, in case this run is short too.
+            utc_s = self._inside.clock.utc_s()
+            if utc_s and (test := self.next_test(utc_s)) and test[1] <= utc_s:
+                self._last_day = test[0]

@@ -100,9 +100,8 @@ class FixedSiren(Controller):
         """Once a second: the orders that the siren gives itself."""
         self._advance(now_ms)
         arbiter = self.arbiter
-        # A test never waits for an audible alarm, which must drop it.
-        must_wait = not (self.may_write_state(contacts) or arbiter.alarm and arbiter.alarm.warns)
-        if self.calendar and self.calendar.take_test(must_wait, store_now):
+        calendar, in_alarm = self.calendar, bool(arbiter.alarm and arbiter.alarm.warns)
+        if calendar and calendar.take_test(in_alarm, self.may_write_state(contacts), store_now):
             self._carry_out("test", "calendar", None)
         elif self.is_quiet(contacts) and not (arbiter.repeat or arbiter.is_blocked()):
             if self._self_test.take():
