@@ -49,6 +49,23 @@ def test_rc4_no_erase_joins_two_closures_of_a_polled_line_that_chatters(tmp_path
     assert bench.run(scenario, tmp_path, board="esp32").closures("SQ6") == []
 
 
+@pytest.mark.parametrize("board", ["pico", "esp32"])
+def test_in5_no_gap_at_start_up_makes_an_order_of_a_welded_contact(tmp_path, board):
+    lines = ["profile fr-dam", "set trigger held", "0 close S1"]
+    for phase in range(5):
+        reset_s = 1 + 3.5 * phase
+        gap_s = reset_s + 0.3 + 0.002 * phase
+        lines += [f"{reset_s} reset", f"{gap_s:.3f} every 0.01 until {reset_s + 0.6} open S1"]
+        lines += [f"{gap_s + 0.003:.3f} every 0.01 until {reset_s + 0.7} close S1"]
+    assert bench.run("\n".join([*lines, "19 end"]), tmp_path, board=board).closures("SQ6") == []
+
+
+def test_he1_a_control_task_that_keeps_stopping_is_told(tmp_path):
+    scenario = "5 every 4 until 100 fault task-control on\n"
+    scenario += "8 every 4 until 100 fault task-control off\n100 expect SQ9 closed"
+    assert bench.run(scenario, tmp_path, board="esp32", check=False).failures == []
+
+
 @pytest.mark.parametrize(("period_ms", "closed_ms"), [(5, 4), (10, 8)])
 def test_in3_hum_in_step_with_the_polling_is_no_closure(tmp_path, period_ms, closed_ms):
     hum = f"every {period_ms / 1000} until {{}} pulse S1 {closed_ms / 1000}\n"

@@ -56,7 +56,7 @@ class Controller:
         self.panel = Panel(profile, readings.controls or 0, self._is_trusted, self._on_press)
         self.findings = Findings()
         self.sound_device = SoundDevice(inside.player, self.findings)
-        self.restarts = Restarts()
+        self.restarts = Restarts(inside.tasks)
 
         self.revision = 0
         self.sound: str | None = None  # An alarm's name, or "speech" for the microphone.

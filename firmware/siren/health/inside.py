@@ -9,6 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from siren.audio.player import Player
     from siren.saved import Saved
+    from siren.supervisor import Job
 
 _PLAYED_MIN_MS = const(1000)  # Well above the time in which the player notices a stall.
 _STEADY_MS = const(60_000)
@@ -38,15 +39,24 @@ class SoundDevice:
 
 
 class Restarts:
-    """A controller that keeps restarting misses orders, and has no time to find other faults."""
+    """A controller that keeps restarting misses orders, and has no time to find other faults.
+
+    So does one whose reading of the orders or the buttons keeps stopping, which counts alike.
+    """
 
     @start_up_only
-    def __init__(self) -> None:
+    def __init__(self, tasks: dict[str, Job]) -> None:
+        self._tasks = tasks
         self._starts = 0  # In a row, with no steady minute between them.
         self._run_ms = 0
+        self._was_reading: bool | None = None
 
     def judge(self, elapsed_ms: int) -> bool:
         self._run_ms = min(self._run_ms + elapsed_ms, _STEADY_MS)
+        is_reading = self._tasks["control"].good and self._tasks["cabinet"].good
+        if self._was_reading and not is_reading:
+            self._starts, self._run_ms = min(self._starts + 1, _LOOP_STARTS), 0
+        self._was_reading = is_reading
         if self._run_ms == _STEADY_MS:
             self._starts = 0
         return self._starts < _LOOP_STARTS
