@@ -43,7 +43,7 @@ _REST_MS = const(40)  # Half of what the sound's ring holds, should another task
 _SCAN_MS = const(50)
 _HURRIED_SCAN_MS = const(20)
 # Steady scans could keep step with hum on a line, and then miss it or take it for a press.
-_SCAN_SHIFTS_MS = const((-6, 5, -3, 2, -5, 7, -1))
+_SCAN_SHIFTS_MS = const((-5, 3, 4, 7, -8, 4, -5, 0, -1))
 _FIRST_SCANS = const(3)  # The key may forbid an alarm to resume, and one scan may be garbled.
 _STORAGE_MS = const(200)
 _CALENDAR_MS = const(1000)

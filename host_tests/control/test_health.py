@@ -275,8 +275,12 @@ def test_he1_a_loop_of_restarts_is_a_fault_until_a_run_has_lasted_a_minute(site,
     assert bad_links(site) == {}
 
 
-@pytest.mark.parametrize("task", ["control", "cabinet"])
-def test_he1_a_task_that_keeps_stopping_counts_as_restarts(site, task):
+@pytest.mark.parametrize(
+    ("profile", "task"),
+    [("ch-fixed", "control"), ("ch-mobile", "control"), ("ch-mobile", "cabinet")],
+)
+def test_he1_a_vital_task_that_keeps_stopping_counts_as_restarts(boot, profile, task):
+    site = boot(profile=profile)
     for starts in range(2, 10):
         site.wait(55_000)
         for good in (False, False, True):
@@ -285,7 +289,7 @@ def test_he1_a_task_that_keeps_stopping_counts_as_restarts(site, task):
         site.wait(0)
         assert ("restarts" in bad_links(site)) is (starts >= 7)
     site.reset()
-    assert site.closed() == [9, 13]
+    assert bad_links(site) == {"restarts": "faulty"}
 
 
 def test_he1_power_cuts_too_close_for_an_order_are_reported(site):

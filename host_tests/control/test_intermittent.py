@@ -73,6 +73,20 @@ def test_he2_a_reset_keeps_the_highest_count_of_a_link_that_is_not_yet_bad(site)
     assert {link for link, state in site.health().items() if state == "pending"} == {"S1", "S3"}
 
 
+@pytest.mark.parametrize(("open_ms", "state"), [(1300, "faulty"), (2100, "good")])
+def test_he2_he4_time_in_which_a_stuck_line_cannot_be_read_does_not_mend_it(site, open_ms, state):
+    site.wait(10)
+    site.close("post-general")
+    site.wait(130_000)
+    site.open("post-general")
+    site.wait(open_ms)
+    site["world['post-general']"] = None
+    site.wait(1200)
+    site.open("post-general")
+    site.wait(10)
+    assert site.health()["post-general"] == state
+
+
 def test_he2_closures_before_start_up_are_not_imagined(site):
     site["reviews"] = False
     for _ in range(9):

@@ -283,6 +283,31 @@ def test_mb2_a_gap_too_short_to_be_a_release_does_not_restart_the_minute(unit):
     assert unit["sound"] == "ch-general"
 
 
+@pytest.mark.parametrize("gap_ms", [0, 100])
+def test_mb2_the_water_alarm_pressed_under_speech_begins_with_a_tone(unit, gap_ms):
+    unit.press("water")
+    unit.wait(21_000)
+    unit.close("ptt")
+    unit.wait(1000)
+    if gap_ms:
+        unit.open("ptt")
+        unit.wait(gap_ms)
+    plays = unit["plays"]
+    unit.press("water")
+    assert (unit["sound"], unit["plays"]) == ("ch-water", plays + 1)
+    assert unit["controller.arbiter.position_ms"] == 10
+
+
+@pytest.mark.parametrize(("button", "faults"), [("message-1", ["audio"]), ("general", [])])
+def test_he6_only_an_alarm_proves_the_sound_device(unit, button, faults):
+    unit["player.stalls"] = 1
+    unit.wait(10)
+    unit.press(button)
+    unit.wait(2000)
+    unit.press("stop")
+    assert unit.faults_present() == faults
+
+
 def test_mb2_a_release_between_two_reviews_restarts_the_minute(unit):
     unit.press("general")
     unit.close("ptt")

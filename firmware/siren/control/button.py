@@ -44,6 +44,7 @@ class Button:
             self._blind_ms = min(self._blind_ms + elapsed_ms, BLIND_MAX_MS)
             if self._blind_ms == BLIND_MAX_MS:
                 self._held_ms = None
+            if self._blind_ms == BLIND_MAX_MS or self.wire.stuck:  # Only time seen open mends it.
                 self.wire.set(None)
         elif reading == earlier:
             self._blind_ms = 0

@@ -56,7 +56,7 @@ class Controller:
         self.panel = Panel(profile, readings.controls or 0, self._is_trusted, self._on_press)
         self.findings = Findings()
         self.sound_device = SoundDevice(inside.player, self.findings)
-        self.restarts = Restarts(inside.tasks)
+        self.restarts = Restarts(inside.tasks, "control" if profile.cabinet else "cabinet")
 
         self.revision = 0
         self.sound: str | None = None  # An alarm's name, or "speech" for the microphone.
@@ -163,7 +163,8 @@ class Controller:
         raise NotImplementedError
 
     def _end_alarm(self, alarm: Alarm, whole: bool) -> None:
-        self.sound_device.end_alarm(self.arbiter.ended_at_ms, whole)
+        if not alarm.speech:  # A message's time runs before it plays, and so proves nothing.
+            self.sound_device.end_alarm(self.arbiter.ended_at_ms, whole)
 
     def _on_press(self, name: str) -> bool:
         """Returns whether the press gave an order. Two contacts together show a hand."""

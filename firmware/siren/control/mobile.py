@@ -85,6 +85,8 @@ class MobileSiren(Controller):
         if hidden and alarm and alarm.warns and alarm is self.arbiter.alarm:
             self._report("order", name, "done", "panel", None)  # It was out of hearing: it returns.
             self._overrule()
+            self.arbiter.position_ms = 0  # At once, and not with the rest of a pause.
+            self._renew_sound()
             return True
         gave_order = super()._on_press(name)
         if name == "stop" or alarm and alarm.warns and alarm is self.arbiter.alarm:

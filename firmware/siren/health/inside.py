@@ -41,22 +41,23 @@ class SoundDevice:
 class Restarts:
     """A controller that keeps restarting misses orders, and has no time to find other faults.
 
-    So does one whose reading of the orders or the buttons keeps stopping, which counts alike.
+    So does one whose vital tasks keep stopping, which counts alike. `reader` reads the orders.
     """
 
     @start_up_only
-    def __init__(self, tasks: dict[str, Job]) -> None:
+    def __init__(self, tasks: dict[str, Job], reader: str) -> None:
         self._tasks = tasks
+        self._reader = reader
         self._starts = 0  # In a row, with no steady minute between them.
         self._run_ms = 0
-        self._was_reading: bool | None = None
+        self._was_running: bool | None = None
 
     def judge(self, elapsed_ms: int) -> bool:
         self._run_ms = min(self._run_ms + elapsed_ms, _STEADY_MS)
-        is_reading = self._tasks["control"].good and self._tasks["cabinet"].good
-        if self._was_reading and not is_reading:
+        is_running = self._tasks["control"].good and self._tasks[self._reader].good
+        if self._was_running and not is_running:
             self._starts, self._run_ms = min(self._starts + 1, _LOOP_STARTS), 0
-        self._was_reading = is_reading
+        self._was_running = is_running
         if self._run_ms == _STEADY_MS:
             self._starts = 0
         return self._starts < _LOOP_STARTS
