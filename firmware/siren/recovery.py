@@ -50,7 +50,7 @@ class Recovery:
                 setattr(saved, name, store.get(name))
         if cause == "watchdog" and saved.fed and saved.pending_s:
             saved.pending_s += _HANG_S
-        if not (saved.lock_ordered or saved.alarm):  # No damaged file may end a water alarm.
+        if not (saved.lock_ordered or saved.alarm == "ch-water"):  # No damaged file may end it.
             saved.unlocked = store.get("unlocked")
         noted = store.open_note() if controller.profile.cabinet else None
         if noted and not was_reset:  # The supply failed, and nobody knows for how long.

@@ -87,6 +87,14 @@ def test_he2_he4_time_in_which_a_stuck_line_cannot_be_read_does_not_mend_it(site
     assert site.health()["post-general"] == state
 
 
+@pytest.mark.parametrize(("blind_ms", "state"), [(1900, "good"), (2000, "unproven")])
+def test_he1_a_button_that_cannot_be_read_is_soon_unproven(site, blind_ms, state):
+    site.wait(10)
+    site.set("controls_readable", False)
+    site.wait(blind_ms)
+    assert site.health()["general"] == state
+
+
 def test_he2_closures_before_start_up_are_not_imagined(site):
     site["reviews"] = False
     for _ in range(9):
@@ -190,13 +198,14 @@ def test_he4_after_a_stumble_only_a_new_conversion_ends_a_posts_second(
     assert len(orders(site)) == still_pressed
 
 
-def test_a_post_is_timed_between_its_conversions_while_the_bus_is_sound(site):
+@pytest.mark.parametrize(("scan_ms", "given"), [(150, ["unlock"]), (151, [])])
+def test_he4_a_post_is_timed_between_its_conversions_unless_a_scan_is_late(site, scan_ms, given):
     site.wait(10)
     site.close("post-unlock")
     site.wait(900)
     site["world['fresh']"] = 0
-    site.wait(100)
-    assert orders(site) == ["unlock"]
+    site.scan(scan_ms)
+    assert orders(site) == given
 
 
 @pytest.mark.parametrize("name", ["unlock", "post-unlock"])

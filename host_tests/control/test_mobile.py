@@ -173,7 +173,7 @@ def test_mb2_ret23_4_3_4_an_alarm_button_or_stop_takes_the_microphone_off(
     unit.press(button)
     unit.wait(1000)
     assert (unit["sound"], unit.take_events("order")[0][1]) == (sound, button)
-    for gap_ms, then in ((189, sound), (190, "speech")):  # The shorter is no release.
+    for gap_ms, then in ((199, sound), (200, "speech")):  # The shorter is no release.
         unit.open("ptt")
         unit.wait(gap_ms)
         unit.close("ptt")
@@ -181,7 +181,7 @@ def test_mb2_ret23_4_3_4_an_alarm_button_or_stop_takes_the_microphone_off(
         assert unit["sound"] == then
 
 
-@pytest.mark.parametrize(("gap_ms", "sound"), [(189, "ch-general"), (190, "speech")])
+@pytest.mark.parametrize(("gap_ms", "sound"), [(199, "ch-general"), (200, "speech")])
 def test_mb2_a_talk_button_held_through_a_reset_must_truly_be_released(unit, gap_ms, sound):
     unit.press("general")
     unit.close("ptt")
@@ -306,6 +306,32 @@ def test_he6_only_an_alarm_proves_the_sound_device(unit, button, faults):
     unit.wait(2000)
     unit.press("stop")
     assert unit.faults_present() == faults
+
+
+def test_mb2_the_minute_goes_on_through_gaps_that_the_reviews_fall_in(unit):
+    unit.press("general")
+    unit["reviews"] = False
+    for second in range(61):
+        unit.close("ptt")
+        unit.wait(900)
+        unit.review()
+        assert unit["sound"] == ("speech" if second < 60 else "ch-general")
+        unit.open("ptt")
+        unit.wait(100)
+        unit.review()
+
+
+def test_mb2_the_time_of_start_up_is_no_release(unit):
+    unit.press("general")
+    unit.close("ptt")
+    unit.reset()
+    for elapsed_ms in (500, 500, 20):
+        unit.scan(elapsed_ms)
+    unit.open("ptt")
+    unit.wait(80)
+    unit.close("ptt")
+    unit.wait(100)
+    assert unit["sound"] == "ch-general"
 
 
 def test_mb2_a_release_between_two_reviews_restarts_the_minute(unit):

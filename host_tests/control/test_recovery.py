@@ -135,7 +135,9 @@ def test_rc3_the_lock_state_survives(site, restart):
             assert site.closed() == closed
 
 
-@pytest.mark.parametrize(("contact", "closed"), [("S4", [1, 4, 5, 6, 13]), ("S5", [1, 13])])
+@pytest.mark.parametrize(
+    ("contact", "closed"), [("S4", [1, 4, 5, 6, 13]), ("S6", [1, 6, 13]), ("S5", [1, 13])]
+)
 def test_rc2_rc3_a_lock_file_that_was_lost_locks_but_ends_no_water_alarm(site, contact, closed):
     site.pulse("S2")
     site.power_cycle()

@@ -2,6 +2,7 @@
 
 from micropython import const
 
+from siren.control.button import STUCK_AFTER_MS
 from siren.control.controller import NEXT_PRESS_MS, Controller
 from siren.health.table import AUDIO_SLOT
 from siren.heap import start_up_only
@@ -34,6 +35,7 @@ class MobileSiren(Controller):
         # Only a true release of `ptt` gives the microphone a horn that it has lost (MB-2).
         self._overruled = self.panel.is_closed("ptt")
         self._release_ms = _TALK_GAP_MS * self._overruled
+        self._talk_ms = 0
         self.arbiter.set_interlock(self.panel.is_closed("blue-light"))
         self._assemble([], [], [])
 
@@ -55,18 +57,27 @@ class MobileSiren(Controller):
         self._settle()
 
     def _observe(self, elapsed_ms: int) -> None:
-        held = self._talk.closed and not self._talk.armed
-        self._release_ms = _TALK_GAP_MS if held else max(self._release_ms - elapsed_ms, 0)
-        if not self._release_ms:
-            self._overruled = False
-            if not self._talk.closed:
-                self._talk.wire.closed_ms = 0  # Its minute starts afresh.
+        self._time_talk(elapsed_ms)
         if self.panel.observe(self.readings.controls, elapsed_ms):
             self._talking = self._talking and self._talk.closed
             self.arbiter.set_interlock(self.panel.is_closed("blue-light"))
             self._settle()
         if self.panel.in_use:
             self._next_press_ms = NEXT_PRESS_MS
+
+    def _time_talk(self, elapsed_ms: int) -> None:
+        """The scans time the talk button, since the reviews are too far apart to see its gaps."""
+        talk = self._talk
+        if talk.closed and not talk.armed:
+            self._release_ms = _TALK_GAP_MS
+        elif talk.reading is False:
+            self._release_ms = max(self._release_ms - elapsed_ms, 0)
+        self._overruled = self._overruled and self._release_ms > 0
+        if self._release_ms or talk.closed:
+            self._talk_ms = min(self._talk_ms + elapsed_ms, STUCK_AFTER_MS)
+            talk.wire.stuck = talk.wire.stuck or self._talk_ms == STUCK_AFTER_MS
+        else:
+            self._talk_ms = talk.wire.closed_ms = 0
 
     def _awaits_edge(self, contacts: int, for_state: bool) -> bool:
         return self._next_press_ms > 0

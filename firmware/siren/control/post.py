@@ -17,6 +17,7 @@ from siren.health.wires import Wire
 from siren.heap import start_up_only
 
 _LINE_SETTLE_MS = const(300)  # One conversion may catch a line between its two levels.
+_STALL_ABOVE_MS = const(150)  # After so long the converter drops its result.
 
 
 class PostLine(Button):
@@ -40,7 +41,8 @@ class PostLine(Button):
             return False
         if readings.fresh >> FIRST_POST_INPUT + self.index & 1:
             self._hold_ms = HOLD_MS
-        elif readings.parts_stumbled:  # The level may be an old one: wait for the next (HE-4).
+        elif readings.parts_stumbled or elapsed_ms > _STALL_ABOVE_MS:
+            # The level may be an old one: no press counts until the next (HE-4).
             self._hold_ms = STUCK_AFTER_MS
         pressed = level_mv is not None and POST_PRESSED_MIN_MV <= level_mv <= POST_PRESSED_MAX_MV
         if level_mv is not None:

@@ -39,6 +39,7 @@ _CONVERSION_MS = const(9)  # The oscillator may be 10 % slow.
 _RESTING_STEP_MS = const(90)
 _SLOW_STEP_MS = const(240)  # With no post line, nothing at rest is in a hurry.
 _STALE_MS = const(150)  # How long a result may wait beyond its step, as it does in a stall.
+_DOUBTS_MAX = const(4)  # In a row. Or scans that are always late would keep old values in force.
 
 
 class Converter:
@@ -68,7 +69,7 @@ class Converter:
         self._started_at = ticks_ms()
         self._place = self._last_counts = -1  # What is being converted, and the result before it.
         self._repeats = False
-        self._blank = self._wait_ms = 0
+        self._blank = self._wait_ms = self._doubts = 0
         self._unread = 0  # The inputs that have no value yet.
         self.forget()
 
@@ -86,8 +87,11 @@ class Converter:
                 raise OSError(EIO)
             in_doubt = repeats or self._last_counts < 0 or waited_ms >= _STALE_MS + self._wait_ms
             self._repeats, self._last_counts = repeats, counts
+            self._doubts = min(self._doubts + 1, _DOUBTS_MAX) if in_doubt else 0
             if in_doubt:
                 self._start(port, place, _CONVERSION_MS)
+                if self._doubts == _DOUBTS_MAX:
+                    raise OSError(EIO)
                 return False
             measured = self._take(place, counts)
         turns = self._hurried if hurried else self._places if self._unread else self._resting
