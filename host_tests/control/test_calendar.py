@@ -78,6 +78,14 @@ def test_fr3_an_alert_displaces_the_test_while_the_clock_is_in_doubt_too(site, s
     assert outcomes(site) == ["started"] * sounds
 
 
+def test_fr3_an_alert_that_ended_with_the_last_run_displaces_no_later_test(site):
+    site.pulse("S1")
+    site["clock.offset_s"] = NOON_S - 1
+    site.power_cycle()
+    site.keep_dates(6)
+    assert outcomes(site) == ["started"]
+
+
 def test_fr2_a_silent_alarm_displaces_no_test_over_a_reset(site):
     site.pulse("S6")
     site["clock.offset_s"] = NOON_S
