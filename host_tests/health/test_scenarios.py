@@ -60,6 +60,19 @@ def test_in5_no_gap_at_start_up_makes_an_order_of_a_welded_contact(tmp_path, boa
     assert bench.run("\n".join([*lines, "19 end"]), tmp_path, board=board).closures("SQ6") == []
 
 
+@pytest.mark.parametrize("fault", ["converter-frozen", "i2c-absent", "task-cabinet"])
+@pytest.mark.parametrize("period_s", [9, 0.175, 0.41])
+def test_sq4_the_post_works_again_whenever_a_fault_ends(tmp_path, fault, period_s):
+    lines = []
+    for phase in range(6):
+        at_s, lasts_s = 2 + 12.037 * phase, min(0.83 * period_s, 3)
+        lines += [f"{at_s:.3f} every {period_s} until {at_s + 3:.3f} fault {fault} on"]
+        lines += [f"{at_s + lasts_s:.3f} every {period_s} until {at_s + 4:.3f} fault {fault} off"]
+        lines += [f"{at_s + 6:.3f} press post-unlock", f"{at_s + 8:.3f} expect SQ4 closed"]
+        lines += [f"{at_s + 8.1:.3f} pulse S3 3"]
+    assert bench.run("\n".join(lines), tmp_path, check=False).failures == []
+
+
 def test_he1_a_control_task_that_keeps_stopping_is_told(tmp_path):
     scenario = "5 every 4 until 100 fault task-control on\n"
     scenario += "8 every 4 until 100 fault task-control off\n100 expect SQ9 closed"

@@ -39,7 +39,7 @@ _CONVERSION_MS = const(9)  # The oscillator may be 10 % slow.
 _RESTING_STEP_MS = const(90)
 _SLOW_STEP_MS = const(240)  # With no post line, nothing at rest is in a hurry.
 _STALE_MS = const(150)  # How long a result may wait beyond its step, as it does in a stall.
-_DOUBTS_MAX = const(4)  # In a row. Or scans that are always late would keep old values in force.
+_LATENESS_MAX = const(6)  # More late results than others: scans that slow keep old values in force.
 
 
 class Converter:
@@ -69,7 +69,7 @@ class Converter:
         self._started_at = ticks_ms()
         self._place = self._last_counts = -1  # What is being converted, and the result before it.
         self._repeats = False
-        self._blank = self._wait_ms = self._doubts = 0
+        self._blank = self._wait_ms = self._lateness = 0
         self._unread = 0  # The inputs that have no value yet.
         self.forget()
 
@@ -85,12 +85,13 @@ class Converter:
             repeats = counts == self._last_counts and counts >= _ZERO_COUNTS
             if repeats and self._repeats:  # Two inputs may agree by chance, but none with itself.
                 raise OSError(EIO)
-            in_doubt = repeats or self._last_counts < 0 or waited_ms >= _STALE_MS + self._wait_ms
+            late = waited_ms >= _STALE_MS + self._wait_ms
+            in_doubt = repeats or late or self._last_counts < 0
             self._repeats, self._last_counts = repeats, counts
-            self._doubts = min(self._doubts + 1, _DOUBTS_MAX) if in_doubt else 0
+            self._lateness = max(min(self._lateness + (1 if late else -1), _LATENESS_MAX), 0)
             if in_doubt:
                 self._start(port, place, _CONVERSION_MS)
-                if self._doubts == _DOUBTS_MAX:
+                if self._lateness == _LATENESS_MAX:
                     raise OSError(EIO)
                 return False
             measured = self._take(place, counts)
