@@ -134,7 +134,7 @@ class Application:
         )
         self.jobs[:0] = [
             Job("control", lambda job: self._fixed_control(siren, orders, job), 500, _SAMPLE_MS),
-            Job("cabinet", self._cabinet, 1000, 100),
+            Job("cabinet", self._cabinet, 500, 100),
             Job("calendar", lambda job: self._calendar(siren, job), 3000, 1000),
         ]
         return siren
@@ -154,7 +154,7 @@ class Application:
         )
         self.jobs[:0] = [
             Job("control", self._mobile_control, 500, _SAMPLE_MS),
-            Job("cabinet", lambda job: self._mobile_panel(siren, job), 1000, 100),
+            Job("cabinet", lambda job: self._mobile_panel(siren, job), 500, 100),
         ]
         return siren
 

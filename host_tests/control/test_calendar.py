@@ -68,14 +68,25 @@ def test_fr3_a_displaced_test_stays_dropped_if_the_alerts_end_was_not_yet_stored
 
 
 @pytest.mark.parametrize(("stopped_s", "sounds"), [(99, True), (100, False)])
-def test_fr3_an_alert_displaces_the_test_while_the_clock_is_in_doubt_too(site, stopped_s, sounds):
-    site["clock.certain"] = False
+def test_fr3_an_alert_displaces_the_test_while_the_time_is_unknown(site, stopped_s, sounds):
+    site["clock.offset_s"] = None
     site.pulse("S1")
     site.keep_dates(stopped_s)
     site.pulse("S3")
-    site["clock.certain"] = True
+    site["clock.offset_s"] = NOON_S - 100
     site.keep_dates(3)
     assert outcomes(site) == ["started"] * sounds
+
+
+def test_fr3_a_test_displaced_while_the_clock_is_in_doubt_stays_dropped_over_a_reset(site):
+    site["clock.certain"] = False
+    site.pulse("S1")
+    site.keep_dates(100)
+    site.pulse("S3")
+    site.reset()
+    site["clock.certain"] = True
+    site.keep_dates(6)
+    assert outcomes(site) == ["ignored-busy"]
 
 
 def test_fr3_an_alert_that_ended_with_the_last_run_displaces_no_later_test(site):

@@ -73,10 +73,20 @@ def test_sq4_the_post_works_again_whenever_a_fault_ends(tmp_path, fault, period_
     assert bench.run("\n".join(lines), tmp_path, check=False).failures == []
 
 
-def test_he1_a_control_task_that_keeps_stopping_is_told(tmp_path):
-    scenario = "5 every 4 until 100 fault task-control on\n"
-    scenario += "8 every 4 until 100 fault task-control off\n100 expect SQ9 closed"
-    assert bench.run(scenario, tmp_path, board="esp32", check=False).failures == []
+@pytest.mark.parametrize(
+    ("board", "task", "period_s", "told"),
+    [
+        ("esp32", "control", 4, "SQ9 closed"),
+        ("pico", "cabinet", 1, "SQ9 closed"),
+        ("pico-mobile", "cabinet", 1, "READY open"),
+    ],
+)
+def test_he1_a_task_that_keeps_stopping_is_told(tmp_path, board, task, period_s, told):
+    scenario = "profile ch-mobile\n" if board == "pico-mobile" else ""
+    scenario += f"5 every {period_s} until 100 fault task-{task} on\n"
+    scenario += f"{5 + 0.7 * period_s} every {period_s} until 100 fault task-{task} off\n"
+    run = bench.run(f"{scenario}100 expect {told}", tmp_path, board=board, check=False)
+    assert run.failures == []
 
 
 @pytest.mark.parametrize(("period_ms", "closed_ms"), [(5, 4), (10, 8)])

@@ -79,7 +79,7 @@ class Calendar:
         if in_alarm:
             self._alarm_s = clock.uptime_s()
         utc_s = clock.utc_s()
-        if utc_s is None or not clock.is_certain():
+        if utc_s is None or not (in_alarm or clock.is_certain()):  # A drop needs no certainty.
             return False
         # Tests fall on whole minutes. The search is too slow to repeat every second of an alarm.
         if self._planned_minute != utc_s // 60:
