@@ -289,6 +289,7 @@ def test_he1_a_vital_task_that_keeps_stopping_counts_as_restarts(boot, profile, 
         site.wait(0)
         assert ("restarts" in bad_links(site)) is (starts >= 7)
     site.reset()
+    site.wait(0)
     assert bad_links(site) == {"restarts": "faulty"}
 
 

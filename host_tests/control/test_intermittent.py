@@ -51,7 +51,7 @@ def test_he1_resets_do_not_begin_the_count_afresh(site, name, contact):
 
 @pytest.mark.parametrize(
     ("before_ms", "after_ms", "state"),
-    [(49_000, 1900, "pending"), (49_000, 2100, "good"), (52_000, 0, "good")],
+    [(49_000, 1950, "pending"), (49_000, 1951, "good"), (52_000, 0, "good")],
 )
 def test_he2_the_minute_goes_on_through_a_reset(site, before_ms, after_ms, state):
     chatter(site, "S5", 9)
@@ -93,6 +93,15 @@ def test_he1_a_button_that_cannot_be_read_is_soon_unproven(site, blind_ms, state
     site.set("controls_readable", False)
     site.wait(blind_ms)
     assert site.health()["general"] == state
+
+
+def test_he2_a_burst_between_two_reviews_is_over_after_its_minute(site, device):
+    site.wait(10)
+    device.run("for _ in range(10): site.controller.order_wires[4].stumble()")
+    site.review(60_000)
+    site.reset()
+    chatter(site, "S5", 9)
+    assert site.faults_present() == []
 
 
 def test_he2_closures_before_start_up_are_not_imagined(site):
