@@ -86,6 +86,41 @@ def test_he4_a_stale_reading_is_no_evidence_at_rest_either(site):
     assert site.faults_present() == []
 
 
+@pytest.mark.parametrize(
+    ("bad", "good", "count", "result"),
+    [
+        (2, 2, 6, "passed"),  # 1.2 s of drop-outs, less a quarter of 1 s.
+        (2, 2, 7, "failed"),
+        (1, 1, 12, "passed"),
+        (1, 1, 13, "failed"),  # 1.3 s, less a quarter of 1.2 s.
+        (2, 8, 30, "passed"),  # A fifth of the time.
+        (2, 7, 40, "failed"),
+    ],
+)
+def test_he5_brief_drop_outs_add_up(boot, bad, good, count, result):
+    site = boot(horn_channels=1)
+    site.pulse("S1")
+    site.wait(5000)
+    for _ in range(count):
+        for current_ma, scans in ((0, bad), (3000, good)):
+            site["world['horn-1']"] = current_ma
+            for _ in range(scans):
+                site.scan(100)
+    site.wait(60_000)
+    assert (results(site), site.faults_present()) == ([result], ["horn-1"] * (result == "failed"))
+
+
+def test_he5_a_gap_in_the_measurement_is_no_drop_out(boot):
+    site = boot(horn_channels=1)
+    site.pulse("S1")
+    site.wait(5000)
+    site.set("horn-1", None)
+    site.wait(10_000)
+    site.set("horn-1", 3000)
+    site.wait(60_000)
+    assert results(site) == ["passed"]
+
+
 @pytest.mark.parametrize(("asleep_ms", "result"), [(2100, "passed"), (2200, "failed")])
 def test_he5_an_amplifier_has_2_s_to_wake(boot, asleep_ms, result):
     site = boot(horn_channels=1)

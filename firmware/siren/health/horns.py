@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 HORN_NAMES = ("horn-1", "horn-2")
 
 _FAIL_AFTER_MS = const(300)  # Several readings, so that one bad conversion condemns nothing.
+_DROPPED_MAX_MS = const(1000)  # Of briefer drop-outs. Good time takes off a quarter of its length.
 _STEP_MAX_MS = const(100)  # A stall between two readings is no evidence.
 _WAKE_MS = const(2000)  # For an amplifier to leave standby.
 
@@ -45,7 +46,7 @@ class Channel:
         self.result = "not-measured"
         self.sounding = False  # Its last judgement at full power was good.
         self._was_good = self._had_gap = False
-        self._failing_ms = self._unread_ms = 0
+        self._failing_ms = self._dropped_ms = self._unread_ms = 0
 
     def is_fitted(self) -> bool:
         return self.index < (1 if self._contactor else self._settings["horn_channels"])
@@ -76,6 +77,11 @@ class Channel:
             return
         step_ms, self._unread_ms = self._unread_ms, 0
         self._failing_ms = 0 if good else min(self._failing_ms + step_ms, _FAIL_AFTER_MS)
+        may_fail = is_awake or self._contactor or self.result == "passed"
+        if may_fail and good is not None and self.result != "failed":
+            self._dropped_ms = max(self._dropped_ms + (-(step_ms // 4) if good else step_ms), 0)
+            if self._dropped_ms >= _DROPPED_MAX_MS:
+                self._fail(level)
         if good and self._was_good:
             self._conclude("failed" if self.result == "failed" else "passed")
             self.sounding = level == DRIVE_FULL
@@ -83,9 +89,8 @@ class Channel:
             self.sounding = False
             if good is None:  # A dead converter says nothing about the horn.
                 self._had_gap = True
-            elif is_awake or self._contactor or self.result == "passed":
-                self._conclude("failed")
-                self._findings.note(self._finding(level))
+            elif may_fail:
+                self._fail(level)
         self._was_good = bool(good)
 
     def end_alarm(self, level: int, whole: bool) -> bool:
@@ -104,6 +109,10 @@ class Channel:
             return BAD
         verdict = self._findings.judge(self._bits)
         return UNPROVEN if verdict is GOOD and self._draws_enough(DRIVE_FULL) is None else verdict
+
+    def _fail(self, level: int) -> None:
+        self._conclude("failed")
+        self._findings.note(self._finding(level))
 
     def _conclude(self, result: str) -> None:
         self.result, self.measured_ma = result, self._readings.horn_ma[self.index]

@@ -295,7 +295,7 @@ class Pair:
         if site.profile.cabinet:
             controller.horns._waking_ms = controller._next_press_ms = 0
             for channel in controller.horns.channels:
-                channel._failing_ms = 0
+                channel._failing_ms = channel._dropped_ms = 0
         site.recovery.remember()
         if controller.is_quiet():
             site.write_store()
