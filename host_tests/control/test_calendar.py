@@ -143,9 +143,9 @@ def test_fr3_with_a_failing_flash_only_a_run_that_began_before_it_sounds_it(
 def test_fr3_putting_the_clock_back_forgets_a_test_day_that_lies_ahead(site, back_to, again):
     site.keep_dates(100)
     site.press("stop")
-    site["clock.up_s"] = 0
+    site["clock.up_s"] = 200
     for utc_s in (int(datetime.fromisoformat(f"2027-{back_to}:00Z").timestamp()), NOON_S):
-        site["clock.offset_s"] = utc_s
+        site["clock.offset_s"] = utc_s - 200
         site.keep_dates()
     assert outcomes(site) == ["started"] * (1 + again)
 

@@ -124,6 +124,25 @@ def test_in3_spikes_do_not_add_up(site):
     assert site["controller.is_quiet()"]
 
 
+def test_rc3_hum_holds_back_no_write_and_the_next_true_edge_does(site):
+    quiet = []
+    for closed in (True, True, False, True, False, "review", True):
+        if closed == "review":
+            site.review()
+        else:
+            site.set_closed("S5", closed)
+            site.sample(3)
+            quiet.append(site["controller.is_quiet()"])
+    assert quiet == [False, False, True, True, True, False]
+    site.reset()
+    site.open("S5")
+    site.wait(10)
+    site.reset()
+    site.close("S1")
+    site.sample(3)
+    assert not site["controller.is_quiet()"]
+
+
 @pytest.mark.parametrize(
     ("overlap_ms", "outcomes"), [(0, ["done", "started"]), (10, ["combined"] * 2)]
 )

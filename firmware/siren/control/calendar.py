@@ -64,7 +64,7 @@ class Calendar:
         self._profile = profile
         self._settings = settings
         self._last_day: int | None = None
-        self._alarm_s: int | None = None  # The uptime at which an audible alarm was last seen.
+        self._alarm_s: int | None = None  # The uptime at which an audible alarm last ended.
         self._planned: tuple[int, int] | None = None
         self._planned_minute = 0
 
@@ -76,8 +76,6 @@ class Calendar:
     def take_test(self, in_alarm: bool, may_store: bool, store_now: Callable[[], None]) -> bool:
         """Whether to order the test now. Its day is stored first, or a restart could repeat it."""
         clock = self._inside.clock
-        if in_alarm:
-            self._alarm_s = clock.uptime_s()
         utc_s = clock.utc_s()
         if utc_s is None or not (in_alarm or clock.is_certain()):  # A drop needs no certainty.
             return False
@@ -98,6 +96,9 @@ class Calendar:
         # The run before this one may have sounded it, and had no way to store that.
         unsure = due_s <= 0 and self._inside.store.writes_work is False
         return in_alarm or not (displaced or unsure)
+
+    def end_alarm(self) -> None:
+        self._alarm_s = self._inside.clock.uptime_s()
 
     def save(self, saved: Saved) -> None:
         saved.last_test_day = self._last_day

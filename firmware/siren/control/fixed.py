@@ -175,6 +175,7 @@ class FixedSiren(Controller):
 
     def _review(self, elapsed_ms: int) -> None:
         pulses = self.pulses
+        pulses.blips = 0
         if pulses.closed or self._followed:
             self._followed = pulses.closed
             for index in range(6):
@@ -186,7 +187,8 @@ class FixedSiren(Controller):
 
     def _awaits_edge(self, contacts: int, for_state: bool) -> bool:
         pulses = self.pulses
-        edges = pulses.timing | pulses.changing | contacts & ~pulses.closed
+        # Hum has an edge in doubt all the time, and must not keep everything unwritten.
+        edges = pulses.timing | (pulses.changing | contacts & ~pulses.closed) & ~pulses.blips
         # Chatter must not keep the lock unwritten for ever. But where the lines are polled, an
         # erase could hide a gap, and make an order of two closures.
         if edges and for_state and self.inside.sampler and self.inside.sampler.working:
@@ -216,6 +218,8 @@ class FixedSiren(Controller):
     def _end_alarm(self, alarm: Alarm, whole: bool) -> None:
         super()._end_alarm(alarm, whole)
         self._silent_ms = 0  # Even if no scan saw it sound.
+        if self.calendar and alarm.warns:
+            self.calendar.end_alarm()
         passed = self.horns.end_alarm(whole)
         if passed:
             self._self_test.reset()

@@ -101,6 +101,7 @@ class Pulses:
         self._held_max_ms = 0
         self.closed = closed
         self.changing = 0  # Edges that wait to be confirmed: sample faster meanwhile.
+        self.blips = 0  # Edges that came to nothing, since the owner last cleared them.
         self.stuck = 0
         self.timing = closed  # Closures whose width still matters.
 
@@ -114,6 +115,7 @@ class Pulses:
     def sample(self, closed: int, elapsed_ms: int) -> None:
         """Takes the contacts as bits, S1 lowest, and the time since the last sample."""
         active = closed | self.closed | self.changing
+        self.blips |= self.changing & ~(closed ^ self.closed)
         self.closed = self.changing = self.stuck = self.timing = 0
         for index in range(6):
             if active >> index & 1:
