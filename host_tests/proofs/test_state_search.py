@@ -12,6 +12,7 @@ SINGLE_FAULTS += ["audio-absent", "S5"]
 # Each search has its groups of faults, and each group breaks and mends at any moment.
 FAULT_GROUPS = [[[name]] for name in SINGLE_FAULTS]
 CABINET = ["mains", "battery", "charger", "post", "key", "audio-absent"]
+EVERYTHING = [*CABINET, "horn-1", "horn-2"]
 
 SWISS = [
     {"repeat_after_s": 120},
@@ -34,7 +35,7 @@ VARIANTS += [({"water_alarm": False}, [["S5"]])]
 LONG = [(settings, groups) for settings in (SWISS[0], FRENCH[1]) for groups in FAULT_GROUPS]
 LONG += [(settings, [["i2c-absent"]]) for settings in (*SWISS[1:], FRENCH[0])]
 LONG += [(SWISS[0], [CABINET]), (SWISS[2], [["cut-short"]]), (FRENCH[1], [["cut-short"]])]
-LONG += [(settings, [[*CABINET, "horn-1", "horn-2"]]) for settings in (SWISS[0], FRENCH[1])]
+LONG += [(settings, [EVERYTHING]) for settings in (SWISS[0], FRENCH[1])]
 LONG += [(FRENCH[0], [["horn-1"]]), (FRENCH[1], [["contactor-welded"]])]
 
 
@@ -52,7 +53,9 @@ def pytest_generate_tests(metafunc):
 
 
 def test_promises_sq3_ar1_to_ar5_hold_in_every_state(settings, fault_groups, record_property):
-    result = search(settings, fault_groups)
+    # That one has about a million states, which would take hours, so it ends after eight events.
+    is_too_wide = (settings, fault_groups) == (SWISS[0], [EVERYTHING])
+    result = search(settings, fault_groups, depth_max=8 if is_too_wide else None)
     assert result["violation"] is None, f"{result['violation']}\n\n{result['scenario']}"
     assert result["states"] > 20
     record_property("states", result["states"])

@@ -192,6 +192,8 @@ class Pair:
         site.player.missing = "audio-absent" in self.broken
         for elapsed_ms in (0, 10, 3500 if "S5" in self.broken else 1000, 0):
             site.scan(elapsed_ms)
+        if "contactor-welded" in self.broken:  # It takes two readings, after a second of silence.
+            site.scan(0)
         if site.profile.cabinet and site.controller.order_wires[4].stuck:
             self._stay_open(4)
 
