@@ -49,6 +49,14 @@ def test_rc4_no_erase_joins_two_closures_of_a_polled_line_that_chatters(tmp_path
     assert bench.run(scenario, tmp_path, board="esp32").closures("SQ6") == []
 
 
+def test_in3_no_erase_makes_a_closure_of_hum_on_a_polled_line(tmp_path):
+    scenario = "profile fr-national\nset trigger held\n0 fault flash-slow on\n"
+    scenario += "2 every 0.01 until 45 pulse S1 0.006\n"
+    scenario += "3 every 2.003 until 44 mode test\n4 every 2.003 until 44 mode service\n"
+    run = bench.run(scenario + "46 type journal 200\n49 end", tmp_path, board="esp32")
+    assert "selected" in run.console and "S1" not in run.console
+
+
 @pytest.mark.parametrize("board", ["pico", "esp32"])
 def test_in5_no_gap_at_start_up_makes_an_order_of_a_welded_contact(tmp_path, board):
     lines = ["profile fr-dam", "set trigger held", "0 close S1"]

@@ -88,13 +88,14 @@ class FixedSiren(Controller):
         super().apply_settings()
         self.pulses.set_held(self.settings["trigger"] == "held", self.settings["held_max_s"] * 1000)
 
-    def take_contacts(self, sampled_ms: int, contacts: int) -> None:
-        """Takes the six order contacts, S1 lowest, after `tick`. At rest it costs one test."""
+    def take_contacts(self, sampled_ms: int, contacts: int) -> int:
+        """Takes the six order contacts, S1 lowest, after `tick`. Gives the true closures."""
         elapsed_ms = (sampled_ms - self._sampled_ms) & TICKS_MASK
         self._sampled_ms = sampled_ms
         pulses = self.pulses
         if contacts or pulses.closed or pulses.changing:
             pulses.sample(contacts, elapsed_ms)
+        return pulses.closed
 
     def keep_dates(self, now_ms: int, contacts: int, store_now: Callable[[], None]) -> None:
         """Once a second: the orders that the siren gives itself."""

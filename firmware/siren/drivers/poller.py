@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 _LOOKS_MAX = const(8)
 _LOOKS_APART_MS = const(5)
-_WATCH_MS = const(10)  # Until a closure is real (IN-3).
+_WATCH_MS = const(11)  # A closure is real once it has lasted 10 ms (IN-3).
 _TICKS_MASK = const(0x3FFFFFFF)
 
 ticks_ms: Callable[[], int] = time.ticks_ms  # type: ignore[assignment]
@@ -36,23 +36,30 @@ class Poller:
         now_ms, looks, end = ticks_ms(), self._looks, self._end
         if end < len(looks) and (now_ms - self.counter_ms) & _TICKS_MASK >= _LOOKS_APART_MS:
             looks[end] = self.counter_ms = now_ms
-            looks[end + 1] = self._read()
+            looks[end + 1] = self._watch(None)
             self._end = end + 2
 
-    def replay(self, take: Callable[[int, int], None]) -> None:
+    def replay(self, take: Callable[[int, int], int]) -> None:
+        """`take` answers which contacts count as closed."""
         end, self._end = self._end, 0
         for index in range(0, end, 2):
-            take(self._looks[index], self._looks[index + 1])
-        # Hum that keeps step with the polling looks steady, so a new closure is watched closely.
-        unbroken = self._sample(take)
+            self.contacts = take(self._looks[index], self._looks[index + 1])
+        self._watch(take)
+
+    def _watch(self, take: Callable[[int, int], int] | None) -> int:
+        """Samples each millisecond while a new closure is in doubt, and gives the last sample.
+
+        Two samples further apart could both fall in the closures of hum, and make one of them.
+        """
+        closed = unbroken = self._read()
         for _ in range(_WATCH_MS):
+            if take:
+                self.counter_ms = ticks_ms()
+                self.contacts = take(self.counter_ms, closed)
             if not unbroken & ~self.contacts:
                 break
             time.sleep_ms(1)
-            unbroken &= self._sample(take)
-        self.contacts = unbroken
-
-    def _sample(self, take: Callable[[int, int], None]) -> int:
-        self.counter_ms, contacts = ticks_ms(), self._read()
-        take(self.counter_ms, contacts)
-        return contacts
+            closed = self._read()
+            unbroken &= closed
+            closed &= unbroken | self.contacts
+        return closed

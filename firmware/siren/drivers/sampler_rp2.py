@@ -79,7 +79,7 @@ class Sampler:
         filler.config(read=machine, write=self._ring, count=_RING_MS, ctrl=control, trigger=True)
         machine.active(True)
 
-    def replay(self, take: Callable[[int, int], None]) -> None:
+    def replay(self, take: Callable[[int, int], object]) -> None:
         """Calls `take(millisecond counter, contacts)` for what happened since the last call.
 
         That is each edge, the millisecond before it, and the newest sample: in order, and none
@@ -112,7 +112,7 @@ class Sampler:
         """Reads the counter again, since an interrupt may have come before the count was read."""
         return count > ((ticks_ms() - self.counter_ms) & _TICKS_MASK) + _SLACK_MS
 
-    def _pass_on(self, count: int, polled: int, take: Callable[[int, int], None]) -> None:
+    def _pass_on(self, count: int, polled: int, take: Callable[[int, int], object]) -> None:
         ring, contacts = self._ring, self.contacts
         while count:
             index, moved, noise = self._index, 0, 0
