@@ -57,6 +57,13 @@ def test_in3_no_erase_makes_a_closure_of_hum_on_a_polled_line(tmp_path):
     assert "selected" in run.console and "S1" not in run.console
 
 
+def test_in3_no_erase_makes_a_new_order_of_a_held_contact_with_brief_gaps(tmp_path):
+    scenario = "profile fr-dam\nset trigger held\n0 fault flash-slow on\n2 close S4\n"
+    scenario += "6 every 0.02003 until 50 open S4\n6.008 every 0.02003 until 50.1 close S4\n"
+    scenario += "18 every 2.003 until 44 mode test\n19 every 2.003 until 44 mode service\n"
+    assert len(bench.run(scenario + "50 end", tmp_path, board="esp32").closures("SQ6")) == 1
+
+
 @pytest.mark.parametrize("board", ["pico", "esp32"])
 def test_in5_no_gap_at_start_up_makes_an_order_of_a_welded_contact(tmp_path, board):
     lines = ["profile fr-dam", "set trigger held", "0 close S1"]

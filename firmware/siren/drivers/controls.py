@@ -18,11 +18,13 @@ class DirectControls:
     def __init__(self, profile: Profile, readings: Readings) -> None:
         self._readings = readings
         self._read = gpio.contact_reader(profile.controls)
+        self._settler = gpio.Settler(self._read, self._read())
         self._knob = ADC(Pin(PINS["VOLUME"]["gpio"])) if "VOLUME" in PINS else None
 
     def scan(self, hurried: bool) -> None:
         readings = self._readings
-        readings.controls = self._read()
+        self._settler.take(self._read())
+        readings.controls = self._settler.levels
         if self._knob:
             readings.volume_percent = _percent(self._knob.read_u16(), readings.volume_percent)
 

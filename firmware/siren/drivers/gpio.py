@@ -63,6 +63,33 @@ def closed_at_start(read: Callable[[], int]) -> int:
     return closed
 
 
+class Settler:
+    """Two scans in a row decide a button, and both could fall in the blips of hum.
+
+    So an input that the last scan saw change is watched for 10 ms, and changes back if it moves.
+    """
+
+    @start_up_only
+    def __init__(self, read: Callable[[], int], levels: int) -> None:
+        self._read = read
+        self.levels = levels
+        self._new = 0
+
+    def take(self, levels: int) -> bool:
+        """Takes a scan, and returns whether `levels` has changed."""
+        changed = levels ^ self.levels
+        if not (changed or self._new):
+            return False
+        watched = steady = self._new & ~changed
+        for _ in range(_BOUNCE_MS):
+            if not steady:
+                break
+            time.sleep_ms(1)
+            steady &= ~(self._read() ^ levels)
+        self.levels, self._new = levels ^ watched ^ steady, changed & ~self._new
+        return bool(changed or watched != steady)
+
+
 class Quittances:
     """Opens all fifteen when made."""
 

@@ -11,8 +11,13 @@ from micropython import const
 from machine import I2C, SoftI2C
 from siren.control.profiles import MODES, Profile
 from siren.control.readings import Readings
+from siren.drivers.gpio import Settler
 from siren.heap import start_up_only
 from siren_board import PINS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 _IODIRA = const(0x00)
 _GPIOA = const(0x12)  # GPIOB, OLATA and OLATB follow.
@@ -51,7 +56,8 @@ class Expander:
         self._mains_mask, self._charger_mask = _mask("mains-ok"), _mask("charger-ok")
         self._registers = bytearray(4)
         self._configuration = bytearray(len(_CONFIGURATION))
-        self._levels = 0xFFFF
+        self._port: Any = None
+        self._settler = Settler(self._read_levels, 0xFFFF)
         self._scans_to_check = 0
         self._set_up = False
 
@@ -61,18 +67,20 @@ class Expander:
             for message in _SET_UP:
                 port.writeto(self._address, message)
             self._set_up = True
-        levels = self._read_levels(port)
+        self._port, settler = port, self._settler
+        levels, is_unknown = self._read_levels(), self._readings.controls is None
         self._scans_to_check -= 1
-        if levels != self._levels or self._scans_to_check <= 0 or self._readings.controls is None:
+        if levels != settler.levels or self._scans_to_check <= 0 or is_unknown:
             self._scans_to_check = _SCANS_A_CHECK
             self._configuration[-1] = 0
             port.readfrom_mem_into(self._address, _IODIRA, self._configuration)
             if self._configuration != _CONFIGURATION:
                 raise OSError(EIO)
             # Input by input, so that one which bounces or hums hides no other.
-            in_doubt = levels ^ self._read_levels(port)
-            self._levels = levels & ~in_doubt | self._levels & in_doubt
-            self._decode(~self._levels)
+            in_doubt = levels ^ self._read_levels()
+            levels = levels & ~in_doubt | settler.levels & in_doubt
+        if settler.take(levels) or is_unknown:
+            self._decode(~settler.levels)
         return True
 
     def forget(self) -> None:
@@ -82,10 +90,10 @@ class Expander:
 
     stumble = forget  # The next scan reads it all again.
 
-    def _read_levels(self, port: I2C | SoftI2C) -> int:
+    def _read_levels(self) -> int:
         registers = self._registers
         registers[2] = 0  # A read that software I2C gives up on raises nothing.
-        port.readfrom_mem_into(self._address, _GPIOA, registers)
+        self._port.readfrom_mem_into(self._address, _GPIOA, registers)
         if registers[2] != _MARK_A or registers[3] != _MARK_B:
             raise OSError(EIO)
         return registers[1] << 8 | registers[0]

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 _LOOKS_MAX = const(8)
 _LOOKS_APART_MS = const(5)
-_WATCH_MS = const(11)  # A closure is real once it has lasted 10 ms (IN-3).
+_WATCH_MS = const(11)  # A level is real once it has lasted 10 ms (IN-3).
 _TICKS_MASK = const(0x3FFFFFFF)
 
 ticks_ms: Callable[[], int] = time.ticks_ms  # type: ignore[assignment]
@@ -47,19 +47,19 @@ class Poller:
         self._watch(take)
 
     def _watch(self, take: Callable[[int, int], int] | None) -> int:
-        """Samples each millisecond while a new closure is in doubt, and gives the last sample.
+        """Samples each millisecond while an edge is in doubt, and gives the last sample.
 
-        Two samples further apart could both fall in the closures of hum, and make one of them.
+        Two samples further apart could both fall in the blips of hum, and make an edge of them.
         """
-        closed = unbroken = self._read()
+        closed = first = self._read()
+        moved = 0
         for _ in range(_WATCH_MS):
             if take:
                 self.counter_ms = ticks_ms()
                 self.contacts = take(self.counter_ms, closed)
-            if not unbroken & ~self.contacts:
+            if not (first ^ self.contacts) & ~moved:
                 break
             time.sleep_ms(1)
-            closed = self._read()
-            unbroken &= closed
-            closed &= unbroken | self.contacts
+            moved |= self._read() ^ first
+            closed = first & ~moved | self.contacts & moved
         return closed
