@@ -64,6 +64,28 @@ def test_in3_no_erase_makes_a_new_order_of_a_held_contact_with_brief_gaps(tmp_pa
     assert len(bench.run(scenario + "50 end", tmp_path, board="esp32").closures("SQ6")) == 1
 
 
+def gaps(name, from_s, until_s, period_ms, open_ms):
+    every = f"every {period_ms / 1000} until"
+    text = f"{from_s:.4f} {every} {until_s:.4f} open {name}\n"
+    return text + f"{from_s + open_ms / 1000:.4f} {every} {until_s + 0.03:.4f} close {name}\n"
+
+
+@pytest.mark.parametrize("board", ["pico", "esp32"])
+def test_in3_brief_gaps_end_no_pulse_that_they_do_not_outweigh(tmp_path, board):
+    scenario = ""
+    for index, noise in enumerate([(6, 1), (10, 3), (10, 4), (8.333, 3), (16.667, 6), (20, 7)]):
+        at_s, name = 2 + 4.0013 * index, ("S2", "S3")[index % 2]
+        scenario += f"{at_s:.4f} close {name}\n{gaps(name, at_s + 1, at_s + 2, *noise)}"
+        scenario += f"{at_s + 3:.4f} open {name}\n"
+    run = bench.run(scenario + "26 type journal 40\n28 end", tmp_path, board=board)
+    assert run.console.count("lock done") == 6
+
+
+def test_lo2_a_button_with_tiny_gaps_counts(tmp_path):
+    scenario = "2 pulse enable 2\n2 close general\n" + gaps("general", 2.002, 3.9, 10, 1)
+    assert bench.run(scenario + "4 open general\n5 end", tmp_path).closures("SQ6")
+
+
 @pytest.mark.parametrize("board", ["pico", "esp32"])
 def test_in5_no_gap_at_start_up_makes_an_order_of_a_welded_contact(tmp_path, board):
     lines = ["profile fr-dam", "set trigger held", "0 close S1"]

@@ -66,7 +66,8 @@ def closed_at_start(read: Callable[[], int]) -> int:
 class Settler:
     """Two scans in a row decide a button, and both could fall in the blips of hum.
 
-    So an input that the last scan saw change is watched for 10 ms, and changes back if it moves.
+    So an input that the last scan saw change is sampled twelve times, a millisecond apart, and
+    changes back unless ten of them agree.
     """
 
     @start_up_only
@@ -81,11 +82,15 @@ class Settler:
         if not (changed or self._new):
             return False
         watched = steady = self._new & ~changed
-        for _ in range(_BOUNCE_MS):
+        once = twice = 0
+        for _ in range(_BOUNCE_MS + 2):
             if not steady:
                 break
             time.sleep_ms(1)
-            steady &= ~(self._read() ^ levels)
+            differs = self._read() ^ levels
+            steady &= ~(twice & differs)
+            twice |= once & differs
+            once |= differs
         self.levels, self._new = levels ^ watched ^ steady, changed & ~self._new
         return bool(changed or watched != steady)
 

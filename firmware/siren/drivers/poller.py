@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 _LOOKS_MAX = const(8)
 _LOOKS_APART_MS = const(5)
-_WATCH_MS = const(11)  # A level is real once it has lasted 10 ms (IN-3).
+_BOUNCE_MS = const(10)
+_MAINS_PERIOD_MS = const(20)
+_WATCH_MAX_MS = const(30)
 _TICKS_MASK = const(0x3FFFFFFF)
 
 ticks_ms: Callable[[], int] = time.ticks_ms  # type: ignore[assignment]
@@ -35,31 +37,31 @@ class Poller:
         """Keeps a sample for the next replay, so that two stalls in a row do not become one."""
         now_ms, looks, end = ticks_ms(), self._looks, self._end
         if end < len(looks) and (now_ms - self.counter_ms) & _TICKS_MASK >= _LOOKS_APART_MS:
+            edges = self._read() ^ self.contacts
+            for _ in range(_BOUNCE_MS):
+                if not edges:
+                    break
+                time.sleep_ms(1)
+                edges &= self._read() ^ self.contacts
             looks[end] = self.counter_ms = now_ms
-            looks[end + 1] = self._watch(None)
+            looks[end + 1] = self.contacts ^ edges
             self._end = end + 2
 
     def replay(self, take: Callable[[int, int], int]) -> None:
-        """`take` answers which contacts count as closed."""
+        """`take` answers which contacts count as closed.
+
+        An edge is followed each millisecond until it is decided, since two samples further apart
+        could both fall in the blips of hum. So is a closure with gaps, for a fair measure of them.
+        """
         end, self._end = self._end, 0
         for index in range(0, end, 2):
             self.contacts = take(self._looks[index], self._looks[index + 1])
-        self._watch(take)
-
-    def _watch(self, take: Callable[[int, int], int] | None) -> int:
-        """Samples each millisecond while an edge is in doubt, and gives the last sample.
-
-        Two samples further apart could both fall in the blips of hum, and make an edge of them.
-        """
-        closed = first = self._read()
-        moved = 0
-        for _ in range(_WATCH_MS):
-            if take:
-                self.counter_ms = ticks_ms()
-                self.contacts = take(self.counter_ms, closed)
-            if not (first ^ self.contacts) & ~moved:
-                break
+        gaps = 0
+        for watched_ms in range(_WATCH_MAX_MS):
+            self.counter_ms, sample = ticks_ms(), self._read()
+            closed = self.contacts = take(self.counter_ms, sample)
+            gaps |= closed & ~sample
+            if sample == closed and (watched_ms >= _MAINS_PERIOD_MS or not gaps & closed):
+                return
             time.sleep_ms(1)
-            moved |= self._read() ^ first
-            closed = first & ~moved | self.contacts & moved
-        return closed
+        take(self.counter_ms, self.contacts)  # No edge stays in doubt while nothing is seen.

@@ -119,14 +119,13 @@ class Sampler:
             if self._chattering:
                 if count < _CHATTER_MS:
                     return
-                length, once, twice = _CHATTER_MS, 0, 0
+                length, twice = _CHATTER_MS, 0
                 for step in range(_CHATTER_MS):
-                    sample = ring[(index + step) % _RING_MS]
-                    moved |= sample ^ contacts
-                    twice |= once & sample
-                    once |= sample
-                # Any gap shows, so chatter never looks closed. One closed sample weighs 1 ms.
-                noise = once & ~twice & ~contacts
+                    differs = ring[(index + step) % _RING_MS] ^ contacts
+                    twice |= moved & differs
+                    moved |= differs
+                # Any gap or blip shows, so chatter never looks steady. A single one weighs 1 ms.
+                noise = moved & ~twice
             else:
                 length = count_equal(ring, index, min(count, _RING_MS - index), contacts)
                 if not length:
@@ -139,8 +138,8 @@ class Sampler:
             self._doubts = 0
             self._chattering = moved != 0
             self.contacts = contacts = contacts ^ moved & ~noise
-            if noise:  # It still parts two gaps.
-                take(self.counter_ms - _CHATTER_MS + 1 & _TICKS_MASK, contacts | noise)
+            if noise:
+                take(self.counter_ms - _CHATTER_MS + 1 & _TICKS_MASK, contacts ^ noise)
             take(self.counter_ms, contacts)
 
     def _doubt(self) -> None:
