@@ -24,6 +24,7 @@ class Output:
     capacity = 0  # The most samples that may be queued.
     block = kernels.RING  # Refill at the latest when there is room for this many.
     lead_out = 32  # Silence that pushes the last sample through the device's buffers.
+    delay = 0  # How many samples may still be heard when they count as played.
     committed = 0  # Queued samples that can no longer be changed.
 
     def __init__(self, ring: Any, oscillate: Callable[..., int] | None = None) -> None:

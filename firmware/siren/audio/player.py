@@ -189,7 +189,7 @@ class Player:
         self._advance(self._output.lead_out)
 
     def _drain(self) -> None:
-        if self._queued < self._output.lead_out - GROUP:
+        if self._queued < self._output.lead_out - self._output.delay - GROUP:
             self._rest()
         else:
             self._wipe()

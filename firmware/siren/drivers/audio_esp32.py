@@ -29,7 +29,8 @@ _FULL = const((_BUFFERS - 1) * _BUFFER_FRAMES)  # 64 ms, and some of the one tha
 
 class I2sOutput(Output):
     capacity = _FULL + 2 * _BUFFER_FRAMES
-    block = lead_out = _BUFFER_FRAMES
+    block = delay = _BUFFER_FRAMES
+    lead_out = 2 * _BUFFER_FRAMES
 
     def __init__(self, clock_gpio: int, select_gpio: int, data_gpio: int) -> None:
         super().__init__(array("H", range(RING)))
