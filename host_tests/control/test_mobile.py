@@ -321,6 +321,14 @@ def test_mb2_the_minute_goes_on_through_gaps_that_the_reviews_fall_in(unit):
         unit.review()
 
 
+def test_rc8_the_talk_buttons_time_stays_a_small_int(unit):
+    unit.wait(10)
+    unit.close("ptt")
+    for _ in range(9):
+        unit.scan(2**28)
+    assert unit["controller._talk_ms"] == 60_000
+
+
 def test_mb2_the_time_of_start_up_is_no_release(unit):
     unit.press("general")
     unit.close("ptt")

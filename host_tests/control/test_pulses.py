@@ -83,7 +83,24 @@ def test_in3_brief_gaps_end_a_closure_once_they_outweigh_it_by_30_ms(site, open_
     site.close("S1")
     site.wait(3000)
     hum(site, open_ms, 10 - open_ms, count)
-    assert judged(site) == [("S1", "started", 3016)] * ends
+    assert judged(site) == [("S1", "started", 3000)] * ends
+
+
+def test_in2_in3_gaps_that_a_closure_has_outlived_take_nothing_from_its_width(site):
+    for _ in range(2):
+        site.close("S2")
+        site.sample(0)
+        site.sample(10)
+        hum(site, 9, 1, 2)
+        site.sample(2970)
+        hum(site, 8, 2, 5)
+        site.open("S2")
+        site.wait(100)
+    site.close("S2")
+    site.sample(0)
+    site.sample(10)
+    hum(site, 8, 2, 5)
+    assert [width_ms for _, _, width_ms in judged(site)] == [3000, 3000, 10]
 
 
 @pytest.mark.parametrize(("last_ms", "ends"), [(6, False), (7, True)])

@@ -81,6 +81,18 @@ def test_in3_brief_gaps_end_no_pulse_that_they_do_not_outweigh(tmp_path, board):
     assert run.console.count("lock done") == 6
 
 
+@pytest.mark.parametrize("board", ["pico", "esp32"])
+@pytest.mark.parametrize(("period_ms", "closed_ms"), [(8.333, 3), (10, 3), (4, 1), (20, 7)])
+def test_in2_in3_hum_on_a_line_stretches_none_of_its_pulses(tmp_path, board, period_ms, closed_ms):
+    scenario = ""
+    for index, width_s in enumerate((3.3, 2.5, 2.7, 2.0)):
+        at_s = 2 + 5.0013 * index
+        scenario += f"{at_s:.4f} pulse S2 {width_s}\n{at_s + width_s + 0.0013 * (index + 1):.4f} "
+        scenario += f"every {period_ms / 1000} until {at_s + 4.7:.4f} pulse S2 {closed_ms / 1000}\n"
+    run = bench.run(scenario + "22 type journal 40\n24 end", tmp_path, board=board)
+    assert (run.console.count("unlock done"), run.console.count("too-short")) == (2, 2)
+
+
 def test_lo2_a_button_with_tiny_gaps_counts(tmp_path):
     scenario = "2 pulse enable 2\n2 close general\n" + gaps("general", 2.002, 3.9, 10, 1)
     assert bench.run(scenario + "4 open general\n5 end", tmp_path).closures("SQ6")

@@ -33,7 +33,7 @@ class _Contact:
     def __init__(self, closed: bool) -> None:
         self.closed = closed
         self.void = CLOSED_AT_START if closed else None  # Why this closure can give no order.
-        self.closed_ms = self._gaps_ms = 0
+        self.closed_ms = self._gaps_ms = self._gapped_ms = 0
         self.start_hidden_ms = 0  # How much earlier than seen the closure may have begun.
         self.changing = False
         self.changing_ms = 0
@@ -45,6 +45,8 @@ class _Contact:
             self.closed_ms = min(self.closed_ms + elapsed_ms, _COUNT_MAX_MS)
             step_ms = -elapsed_ms if closed else min(elapsed_ms, _BOUNCE_MS)
             self._gaps_ms = max(self._gaps_ms + step_ms, 0)
+            # Since the gaps began to outweigh it. Should they end it, that was its end.
+            self._gapped_ms = self._gapped_ms + abs(step_ms) if self._gaps_ms else 0
         if closed == self.closed:
             self.changing = False
             self.changing_ms = self.change_hidden_ms = 0
@@ -59,12 +61,13 @@ class _Contact:
                 self.closed = closed
                 if not closed:
                     return True
-                self.void, self._gaps_ms = None, 0
+                self.void = None
+                self._gaps_ms = self._gapped_ms = 0
                 self.closed_ms = self.changing_ms
                 self.start_hidden_ms = self.change_hidden_ms
         if self.closed and self._gaps_ms > _GAPS_MS:  # Or hum would hold the line closed.
             self.closed = self.changing = False
-            self.changing_ms = self._gaps_ms
+            self.changing_ms = self._gapped_ms
             return True
         return False
 

@@ -115,17 +115,13 @@ class Sampler:
     def _pass_on(self, count: int, polled: int, take: Callable[[int, int], object]) -> None:
         ring, contacts = self._ring, self.contacts
         while count:
-            index, moved, noise = self._index, 0, 0
+            index, moved = self._index, 0
             if self._chattering:
                 if count < _CHATTER_MS:
                     return
-                length, twice = _CHATTER_MS, 0
-                for step in range(_CHATTER_MS):
-                    differs = ring[(index + step) % _RING_MS] ^ contacts
-                    twice |= moved & differs
-                    moved |= differs
-                # Any gap or blip shows, so chatter never looks steady. A single one weighs 1 ms.
-                noise = moved & ~twice
+                length = _CHATTER_MS
+                moved = self._pass_on_chatter(take)
+                contacts = self.contacts
             else:
                 length = count_equal(ring, index, min(count, _RING_MS - index), contacts)
                 if not length:
@@ -133,14 +129,34 @@ class Sampler:
                 elif length == count and polled != contacts:
                     self._doubt()
                     return
+                contacts ^= moved
             count -= length
             self._advance(length)
             self._doubts = 0
             self._chattering = moved != 0
-            self.contacts = contacts = contacts ^ moved & ~noise
-            if noise:
-                take(self.counter_ms - _CHATTER_MS + 1 & _TICKS_MASK, contacts ^ noise)
+            self.contacts = contacts
             take(self.counter_ms, contacts)
+
+    def _pass_on_chatter(self, take: Callable[[int, int], object]) -> int:
+        """Sorts four samples into two runs a line, so that each level keeps its true length.
+
+        It gives the first run, leaves the second in `contacts`, and returns the lines that moved.
+        """
+        contacts = self.contacts
+        once = twice = thrice = always = 0
+        for step in range(_CHATTER_MS):
+            differs = self._ring[(self._index + step) % _RING_MS] ^ contacts
+            always |= thrice & differs
+            thrice |= twice & differs
+            twice |= once & differs
+            once |= differs
+        first = once & ~thrice | always
+        if first != twice:
+            take(self.counter_ms + 1 & _TICKS_MASK, contacts ^ first)
+        if twice != thrice:
+            take(self.counter_ms + 2 & _TICKS_MASK, contacts ^ twice)
+        self.contacts = contacts ^ thrice
+        return once
 
     def _doubt(self) -> None:
         """The pins differ from steady samples, which wait: it is an edge just now, or a fault."""
