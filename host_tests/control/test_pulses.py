@@ -86,21 +86,22 @@ def test_in3_brief_gaps_end_a_closure_once_they_outweigh_it_by_30_ms(site, open_
     assert judged(site) == [("S1", "started", 3000)] * ends
 
 
-def test_in2_in3_gaps_that_a_closure_has_outlived_take_nothing_from_its_width(site):
-    for _ in range(2):
-        site.close("S2")
-        site.sample(0)
-        site.sample(10)
-        hum(site, 9, 1, 2)
-        site.sample(2970)
-        hum(site, 8, 2, 5)
-        site.open("S2")
-        site.wait(100)
-    site.close("S2")
+@pytest.mark.parametrize(
+    ("steady_ms", "even_turns", "found"),
+    [(2970, 0, ("started", 3000)), (2970, 100, ("too-long", 3847)), (50, 0, ("too-short", 80))],
+)
+def test_in2_in3_a_closure_is_dated_back_to_its_last_gaps_by_0_2_s_at_most(
+    site, steady_ms, even_turns, found
+):
+    site.close("S1")
     site.sample(0)
     site.sample(10)
-    hum(site, 8, 2, 5)
-    assert [width_ms for _, _, width_ms in judged(site)] == [3000, 3000, 10]
+    hum(site, 9, 1, 2)
+    site.sample(steady_ms)
+    hum(site, 8, 2, 1)
+    hum(site, 5, 5, even_turns)
+    hum(site, 8, 2, 4)
+    assert judged(site) == [("S1", *found)]
 
 
 @pytest.mark.parametrize(("last_ms", "ends"), [(6, False), (7, True)])

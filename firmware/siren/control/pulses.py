@@ -23,6 +23,7 @@ _WIDTH_NOMINAL_MS = const(3000)
 _WIDTH_MAX_MS = const(3400)
 _BOUNCE_MS = const(10)  # A level is real once it has been seen this long.
 _GAPS_MS = const(30)  # Briefer gaps end a closure once they outweigh it by this much.
+_GAPPED_MAX_MS = const(200)  # Its end is dated back no further, or an order could come very late.
 _STALL_ABOVE_MS = const(20)  # Samples further apart than this no longer place an edge.
 _SEEN_MIN_MS = const(1500)  # A long stall must not make an order of a brief closure.
 _COUNT_MAX_MS = const(86_400_000)  # Keeps a stuck contact's count a small int.
@@ -46,7 +47,8 @@ class _Contact:
             step_ms = -elapsed_ms if closed else min(elapsed_ms, _BOUNCE_MS)
             self._gaps_ms = max(self._gaps_ms + step_ms, 0)
             # Since the gaps began to outweigh it. Should they end it, that was its end.
-            self._gapped_ms = self._gapped_ms + abs(step_ms) if self._gaps_ms else 0
+            gapped_ms = min(self._gapped_ms + abs(step_ms), _GAPPED_MAX_MS)
+            self._gapped_ms = gapped_ms if self._gaps_ms else 0
         if closed == self.closed:
             self.changing = False
             self.changing_ms = self.change_hidden_ms = 0
